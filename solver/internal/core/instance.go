@@ -1,0 +1,217 @@
+package core
+
+import (
+	"math"
+	"slices"
+	"sync"
+)
+
+// Site is a station or a candidate.
+type Site struct {
+	Existing bool
+	// Today is the number of units there now: at least 1 at a station, 0 at a candidate.
+	Today int
+	// MinUnits and MaxUnits bound the units of every plan searched. MinUnits > 0 keeps the site
+	// open. Unless the model counts units, neither is over 1.
+	MinUnits, MaxUnits int
+	// Capacity is +Inf where there is none.
+	Capacity float64
+	// Cost is paid once if the site is open, and UnitCost for each unit.
+	Cost, UnitCost float64
+	// District indexes Limits.Districts, or is None.
+	District int
+	Point    Point
+}
+
+// Kept reports whether the site is open in every plan.
+func (s *Site) Kept() bool { return s.MinUnits > 0 }
+
+// CostOf is what the site costs with so many units.
+func (s *Site) CostOf(units int) float64 {
+	if units == 0 {
+		return 0
+	}
+	return s.Cost + s.UnitCost*float64(units)
+}
+
+// District bounds the number of open sites in one district.
+type District struct {
+	Name     string
+	Min, Max int
+}
+
+// Limits are the constraints that every model shares.
+type Limits struct {
+	// MinOpen and MaxOpen bound the open sites, kept ones included. They are always set, and
+	// kept sites <= MinOpen <= MaxOpen <= sites. MinOpen is at least 1.
+	MinOpen, MaxOpen int
+	// CountGiven says whether the user gave the count.
+	CountGiven bool
+	// Units is the exact number of units, or 0 if each site is either closed or holds its MaxUnits.
+	Units int
+	// Budget bounds the sum of CostOf over all sites. It is +Inf where there is none.
+	Budget float64
+	// MinCovered is the least share of the weight with an open site within its cutoff.
+	MinCovered float64
+	// MinSpacing is the least distance between two open sites that are not both kept.
+	MinSpacing float64
+	Districts  []District
+}
+
+// OnlyCount reports whether nothing but the counts of sites and units limits a plan.
+func (l Limits) OnlyCount() bool { return math.IsInf(l.Budget, 1) && l.OnlyCountAndBudget() }
+
+// OnlyCountAndBudget is OnlyCount, but for the budget.
+func (l Limits) OnlyCountAndBudget() bool {
+	return l.MinCovered == 0 && l.MinSpacing == 0 && len(l.Districts) == 0
+}
+
+// Instance is a problem that has been validated, and is trusted and read-only from then on.
+type Instance struct {
+	Sites  []Site
+	Limits Limits
+
+	// Weights and Loads have a finite value, not negative, for each demand.
+	Weights, Loads []float64
+	TotalWeight    float64
+	// Cutoffs has a value for each demand, +Inf where there is none.
+	Cutoffs []float64
+
+	// Exactly one of Stored and Lines is set. Both ignore the cutoffs: see [Instance.Matrix].
+	Stored *Matrix
+	Lines  *Lines
+
+	matrix func() *Matrix
+}
+
+// NewInstance completes in, whose exported fields but for TotalWeight are filled.
+func NewInstance(in Instance) *Instance {
+	return in.WithWeights(in.Weights).WithCutoffs(in.Cutoffs)
+}
+
+// WithWeights returns a copy with other weights, and the same loads and costs.
+func (in *Instance) WithWeights(weights []float64) *Instance {
+	other := *in
+	other.Weights, other.TotalWeight = weights, 0
+	for _, weight := range weights {
+		other.TotalWeight += weight
+	}
+	return &other
+}
+
+// WithCutoffs returns a copy with a new cutoff for each demand.
+func (in *Instance) WithCutoffs(cutoffs []float64) *Instance {
+	other := *in
+	other.Cutoffs = cutoffs
+	other.matrix = sync.OnceValue(func() *Matrix {
+		if other.Lines != nil {
+			return other.Lines.store(cutoffs)
+		}
+		return other.Stored.Within(cutoffs)
+	})
+	return &other
+}
+
+// WithCutoff returns a copy with one cutoff for all demand; +Inf lifts it.
+func (in *Instance) WithCutoff(cutoff float64) *Instance {
+	return in.WithCutoffs(slices.Repeat([]float64{cutoff}, len(in.Weights)))
+}
+
+// HasCutoff reports whether any demand has a cutoff.
+func (in *Instance) HasCutoff() bool {
+	return slices.ContainsFunc(in.Cutoffs, func(c float64) bool { return !math.IsInf(c, 1) })
+}
+
+// Capacitated reports whether any site has a capacity.
+func (in *Instance) Capacitated() bool {
+	return slices.ContainsFunc(in.Sites, func(s Site) bool { return !math.IsInf(s.Capacity, 1) })
+}
+
+// Matrix returns the pairs within the cutoffs. It is built on the first call, and fails only
+// for straight lines with more than [MaxStoredPairs] such pairs.
+func (in *Instance) Matrix() (*Matrix, error) {
+	if m := in.matrix(); m != nil {
+		return m, nil
+	}
+	return nil, Invalid("cutoff", "%d demand points and %d sites make over %d million pairs within the cutoff, "+
+		"more than this model can hold; lower cutoff, or use fewer candidates or larger demand cells",
+		len(in.Weights), len(in.Sites), MaxStoredPairs/1_000_000)
+}
+
+// Cost is the cost of a pair whatever the cutoff, or +Inf. It scans the row of a stored matrix.
+func (in *Instance) Cost(demand, site int) float64 {
+	if in.Lines != nil {
+		return in.Lines.Cost(demand, site)
+	}
+	sites, costs := in.Stored.Row(demand)
+	if k := slices.Index(sites, int32(site)); k >= 0 {
+		return costs[k]
+	}
+	return math.Inf(1)
+}
+
+// SiteCost is what a plan's sites and units cost.
+func (in *Instance) SiteCost(units []int) float64 {
+	total := 0.0
+	for j, n := range units {
+		total += in.Sites[j].CostOf(n)
+	}
+	return total
+}
+
+// KeptPlan returns the plan with only the units that may not move.
+func (in *Instance) KeptPlan() []int {
+	units := make([]int, len(in.Sites))
+	for j := range units {
+		units[j] = in.Sites[j].MinUnits
+	}
+	return units
+}
+
+// OpenSites lists the sites of a plan that have a unit.
+func OpenSites(units []int) []int {
+	var open []int
+	for j, n := range units {
+		if n > 0 {
+			open = append(open, j)
+		}
+	}
+	return open
+}
+
+// FirstDue reports a plan in which each demand goes whole to its closest open site within the
+// cutoff. It stores no costs, and leaves the score to the caller.
+func (in *Instance) FirstDue(units []int) *Report {
+	report := &Report{Assignments: make([]Assignment, 0, len(in.Weights))}
+	open := OpenSites(units)
+	for i, weight := range in.Weights {
+		site, cost := in.closest(i, units, open)
+		if site == None || cost > in.Cutoffs[i] {
+			report.Unserved += weight
+			continue
+		}
+		report.Served += weight
+		report.Assignments = append(report.Assignments, Assignment{Demand: i, Site: site, Rank: 1, Share: 1, Cost: cost})
+	}
+	return report
+}
+
+// closest finds a demand's closest open site whatever the cutoff, or None.
+func (in *Instance) closest(demand int, units, open []int) (site int, cost float64) {
+	site, cost = None, math.Inf(1)
+	if in.Lines != nil {
+		for _, j := range open {
+			if c := in.Lines.Cost(demand, j); c < cost {
+				site, cost = j, c
+			}
+		}
+		return site, cost
+	}
+	sites, costs := in.Stored.Row(demand)
+	for k, j := range sites {
+		if units[j] > 0 {
+			return int(j), costs[k]
+		}
+	}
+	return site, cost
+}

@@ -1,0 +1,58 @@
+package core
+
+import "math"
+
+// Score is what a plan is worth. Plans compare by Violation, then Unserved, then Objective,
+// and less is better in each.
+type Score struct {
+	// Violation is 0 for a feasible plan, and grows with how far the plan is from one.
+	// Keep it near 1 for a rule that is wholly broken, and exactly 0 for one that is met.
+	Violation float64
+	// Unserved is the weight left out, in models where that outranks the objective; else 0.
+	Unserved float64
+	// Objective is minimised.
+	Objective float64
+	// Guide is added to Objective while searching, and never in choosing the plan to return.
+	// It gives a slope to an objective that is flat over many plans.
+	Guide float64
+}
+
+// Worst is a score that every plan beats.
+func Worst() Score { return Score{Violation: math.MaxFloat64} }
+
+// Feasible reports whether the plan breaks no rule.
+func (s Score) Feasible() bool { return Compare(s.Violation, 0) <= 0 }
+
+// Compare orders scores by the true objective: negative if s is the better.
+func (s Score) Compare(t Score) int {
+	if c := Compare(s.Violation, t.Violation); c != 0 {
+		return c
+	}
+	if c := Compare(s.Unserved, t.Unserved); c != 0 {
+		return c
+	}
+	return Compare(s.Objective, t.Objective)
+}
+
+// Better reports whether s beats t by the true objective.
+func (s Score) Better(t Score) bool { return s.Compare(t) < 0 }
+
+// Guided returns the score as a search sees it, with the guide in the objective.
+func (s Score) Guided() Score {
+	return Score{Violation: s.Violation, Unserved: s.Unserved, Objective: s.Objective + s.Guide}
+}
+
+// Leads reports whether a search should prefer s to t.
+func (s Score) Leads(t Score) bool { return s.Guided().Better(t.Guided()) }
+
+// Compare orders two finite numbers, taking as equal those that differ only by the rounding of long sums.
+func Compare(a, b float64) int {
+	const relative, absolute = 1e-11, 1e-12
+	switch slack := relative*math.Abs(a) + absolute; {
+	case a-b < -slack:
+		return -1
+	case a-b > slack:
+		return 1
+	}
+	return 0
+}

@@ -109,6 +109,8 @@ type Solution struct {
 	Score Score
 	// Detail is whatever an engine passed to [Run.OfferSolution] for Describe, and else nil.
 	Detail any
+	// Seed is the run's, for a Describe that simulates.
+	Seed uint64
 }
 
 // Assignment sends a share of a demand to a site. Rank 1 is first due.

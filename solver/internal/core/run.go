@@ -64,7 +64,7 @@ func (r *Run) OfferSolution(s Solution) Score {
 		if r.best.Units != nil && (order > 0 || order == 0 && !Precedes(s.Units, r.best.Units)) {
 			return false
 		}
-		s.Units = slices.Clone(s.Units)
+		s.Units, s.Seed = slices.Clone(s.Units), r.Seed
 		r.best = s
 		return true
 	})

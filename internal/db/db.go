@@ -1,0 +1,151 @@
+// Package db connects to PostgreSQL, keeps the product's schemas up to date, and builds queries
+// from the embedded SQL files.
+package db
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgconn/ctxwatch"
+	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/pgsiting/pgsiting/internal/fault"
+)
+
+// The product's schemas.
+const (
+	StateSchema   = "siting"
+	ResultsSchema = "siting_results"
+)
+
+// Querier is a pool, a connection or a transaction.
+type Querier interface {
+	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
+	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
+	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
+}
+
+// Open connects to url, or to what the PG* variables name if it is empty. On its connections a
+// geometry is EWKB in a []byte, and cancelling a context cancels the query in the server.
+func Open(ctx context.Context, url string) (*pgxpool.Pool, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		// The parser's own message may repeat the password.
+		return nil, fault.Input("DATABASE_URL or a PG* variable cannot be read; write it as postgres://USER:PASSWORD@HOST:PORT/DATABASE, with special characters percent-encoded")
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = int32(12 + min(runtime.GOMAXPROCS(0), 8))
+	}
+	conn := config.ConnConfig
+	if conn.ConnectTimeout == 0 {
+		conn.ConnectTimeout = 10 * time.Second
+	}
+	if conn.RuntimeParams["application_name"] == "" {
+		conn.RuntimeParams["application_name"] = "pgsiting"
+	}
+	conn.RuntimeParams["client_encoding"] = "UTF8"
+	conn.BuildContextWatcherHandler = func(c *pgconn.PgConn) ctxwatch.Handler {
+		return &pgconn.CancelRequestContextWatcherHandler{Conn: c, DeadlineDelay: 500 * time.Millisecond}
+	}
+	config.AfterConnect = prepare
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	if err := pool.Ping(ctx); err != nil {
+		pool.Close()
+		return nil, fmt.Errorf("cannot connect to database %q at %s:%d as %q: %w; check that it is running, and set DATABASE_URL or the PG* variables",
+			conn.Database, conn.Host, conn.Port, conn.User, rootCause(err))
+	}
+	return pool, nil
+}
+
+// rootCause drops the list of attempts that a failed connection reports.
+func rootCause(err error) error {
+	if server := new(pgconn.PgError); errors.As(err, &server) {
+		return server
+	}
+	for {
+		if many, ok := err.(interface{ Unwrap() []error }); ok && len(many.Unwrap()) > 0 {
+			err = many.Unwrap()[0]
+		} else if inner := errors.Unwrap(err); inner != nil {
+			err = inner
+		} else {
+			return err
+		}
+	}
+}
+
+// prepare teaches a new connection the geometry type, and finds extensions that are kept off
+// the search path.
+func prepare(ctx context.Context, conn *pgx.Conn) error {
+	type extension struct {
+		Name, Version, Schema string
+		Visible               bool
+		Geometry              uint32
+	}
+	rows, _ := conn.Query(ctx, SQL("db.extensions"))
+	extensions, err := pgx.CollectRows(rows, pgx.RowToStructByPos[extension])
+	if err != nil {
+		return err
+	}
+	for _, e := range extensions {
+		if e.Name == "postgis" {
+			conn.TypeMap().RegisterType(&pgtype.Type{Name: "geometry", OID: e.Geometry, Codec: pgtype.ByteaCodec{}})
+		}
+		if !e.Visible {
+			if _, err := conn.Exec(ctx, SQL("db.extend_search_path"), e.Schema); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// RequireExtension returns the version of an extension, or an error that says how to add it.
+func RequireExtension(ctx context.Context, q Querier, name string) (string, error) {
+	var (
+		version   *string
+		available bool
+		database  string
+	)
+	if err := q.QueryRow(ctx, SQL("db.extension"), name).Scan(&version, &available, &database); err != nil {
+		return "", err
+	}
+	if version != nil {
+		return *version, nil
+	}
+	mend := "have a superuser run CREATE EXTENSION " + name + " CASCADE"
+	if !available {
+		mend = "install its package on the database server, then " + mend
+	}
+	return "", fault.Input("database %q lacks the extension %s; %s", database, name, mend)
+}
+
+// Lock takes the named lock, across all processes, until the transaction ends.
+func Lock(ctx context.Context, tx pgx.Tx, name string) error {
+	_, err := tx.Exec(ctx, SQL("db.lock"), name)
+	return err
+}
+
+// Code returns the SQLSTATE of an error from the server, or "".
+func Code(err error) string {
+	if server := new(pgconn.PgError); errors.As(err, &server) {
+		return server.Code
+	}
+	return ""
+}
+
+// The SQLSTATEs that callers tell apart.
+const (
+	NoPrivilege    = "42501"
+	UndefinedTable = "42P01"
+	LockTimeout    = "55P03"
+)

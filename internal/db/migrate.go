@@ -1,0 +1,85 @@
+package db
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"log/slog"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+	"github.com/riverqueue/river/rivermigrate"
+
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/sql"
+)
+
+// Migrate brings the product's schemas, River's tables among them, up to date. Any number of
+// processes may call it at once. Where there is nothing to do it only reads, so a role that may
+// not create anything can call it.
+func Migrate(ctx context.Context, pool *pgxpool.Pool) error {
+	if _, err := RequireExtension(ctx, pool, "postgis"); err != nil {
+		return err
+	}
+	err := migrate(ctx, pool)
+	if Code(err) == NoPrivilege {
+		return fault.Input("role %q may not use or update the schemas %s and %s (%w); run \"pgsiting migrate\" as a role that may, and grant this one the rights in docs/operations.md",
+			pool.Config().ConnConfig.User, StateSchema, ResultsSchema, rootCause(err))
+	}
+	return err
+}
+
+func migrate(ctx context.Context, pool *pgxpool.Pool) error {
+	files, err := fs.Sub(sql.Files, "migrations")
+	if err != nil {
+		return err
+	}
+	handle := stdlib.OpenDBFromPool(pool)
+	defer handle.Close()
+	own, err := goose.NewProvider(goose.DialectPostgres, handle, files, goose.WithTableName(StateSchema+".migrations"))
+	if err != nil {
+		return err
+	}
+	queue, err := rivermigrate.New(riverpgxv5.New(pool), &rivermigrate.Config{Schema: StateSchema, Logger: slog.New(slog.DiscardHandler)})
+	if err != nil {
+		return err
+	}
+	sources, versions := own.ListSources(), queue.AllVersions()
+	if done, err := upToDate(ctx, pool, sources[len(sources)-1].Version, versions[len(versions)-1].Version); done || err != nil {
+		return err
+	}
+	// Neither migrator locks. A transaction's lock also holds behind PgBouncer.
+	return pgx.BeginFunc(ctx, pool, func(tx pgx.Tx) error {
+		if err := Lock(ctx, tx, "migrate"); err != nil {
+			return err
+		}
+		if _, err := pool.Exec(ctx, SQL("db.create_schema")); err != nil {
+			return err
+		}
+		if _, err := queue.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {
+			return fmt.Errorf("migrating the queue: %w", err)
+		}
+		if _, err := own.Up(ctx); err != nil {
+			return fmt.Errorf("migrating schema %s: %w", StateSchema, err)
+		}
+		return nil
+	})
+}
+
+func upToDate(ctx context.Context, q Querier, wantOwn int64, wantQueue int) (bool, error) {
+	var begun bool
+	if err := q.QueryRow(ctx, SQL("db.migrated")).Scan(&begun); err != nil || !begun {
+		return false, err
+	}
+	var own, queue int64
+	if err := q.QueryRow(ctx, SQL("db.versions")).Scan(&own, &queue); err != nil {
+		return false, err
+	}
+	if own > wantOwn {
+		return false, fault.Input("schema %s is at version %d, newer than this pgsiting knows (%d); upgrade pgsiting", StateSchema, own, wantOwn)
+	}
+	return own == wantOwn && queue >= int64(wantQueue), nil
+}

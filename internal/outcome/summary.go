@@ -1,0 +1,100 @@
+// Package outcome holds what a run finds: the summary that is kept and printed, and the detail
+// that layers are written from.
+package outcome
+
+import (
+	"github.com/pgsiting/pgsiting/internal/shape"
+	"github.com/pgsiting/pgsiting/internal/source"
+)
+
+// Summary is printed by --json, stored with the run, and served as Run.summary. Stored summaries
+// must stay readable, so fields are only ever added. No number in it is NaN or infinite.
+type Summary struct {
+	Run            string         `json:"run" id:"true" doc:"The run's id."`
+	Objective      float64        `json:"objective" doc:"The plan's value under its model."`
+	Bound          *float64       `json:"bound" doc:"No plan that serves as much weight has a better objective than this. Null where nothing is proven."`
+	Gap            *float64       `json:"gap" doc:"How far the objective may be from the best, as a fraction. Null where nothing is proven."`
+	Optimal        bool           `json:"optimal" doc:"True only with a proof that no plan is better."`
+	Stopped        Stop           `json:"stopped" doc:"Why the search ended."`
+	Open           []OpenSite     `json:"open" doc:"The open stations."`
+	ServedWeight   float64        `json:"servedWeight" doc:"The weight that the plan serves."`
+	UnservedWeight float64        `json:"unservedWeight" doc:"The weight that it does not serve."`
+	Warnings       []string       `json:"warnings" doc:"What a planner should know before relying on the result."`
+	Seconds        Seconds        `json:"seconds" doc:"The time that each stage took."`
+	Parts          []float64      `json:"parts,omitempty" doc:"Each part's value, in order; under MAX_MIN, its achievement."`
+	Front          []FrontPoint   `json:"front,omitempty" doc:"Under PARETO, the plans that no other beats in all parts."`
+	Outlooks       []OutlookValue `json:"outlooks,omitempty" doc:"The plan's value under each outlook of uncertain demand."`
+	Layers         []string       `json:"layers,omitempty" doc:"The tables that the run wrote, in schema siting_results."`
+	QueueSummary
+}
+
+// OpenSite is an open station of a plan.
+type OpenSite struct {
+	Role  source.Role `json:"role" doc:"The table that it comes from."`
+	ID    string      `json:"id" id:"true" doc:"Its key in that table."`
+	Units int         `json:"units" doc:"How many vehicles stand there."`
+}
+
+// Seconds holds the time of each stage.
+type Seconds struct {
+	Read  float64 `json:"read" doc:"Reading the tables."`
+	Route float64 `json:"route" doc:"Finding travel costs."`
+	Solve float64 `json:"solve" doc:"Searching and proving."`
+	Write float64 `json:"write" doc:"Measuring the plan and writing its layers."`
+	Total float64 `json:"total" doc:"The whole run."`
+}
+
+// FrontPoint is one plan of a Pareto front.
+type FrontPoint struct {
+	Parts []float64  `json:"parts" doc:"Each part's value, in order."`
+	Open  []OpenSite `json:"open" doc:"The plan's open stations."`
+}
+
+// OutlookValue is a plan's value in one outlook.
+type OutlookValue struct {
+	Weight      string  `json:"weight" doc:"The outlook's weight column."`
+	Probability float64 `json:"probability" doc:"Its chance."`
+	Objective   float64 `json:"objective" doc:"The plan's objective with those weights."`
+}
+
+// Stop says why a search ended.
+type Stop string
+
+// Options implements shape.Enum.
+func (Stop) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "OPTIMAL", Doc: "The plan is proven best."},
+		{Name: "CONVERGED", Doc: "The method ran its course, with no proof."},
+		{Name: "TIME_LIMIT", Doc: "The time ran out. The plan is the best found by then."},
+		{Name: "EVALUATED", Doc: "The plan was given, so nothing was searched."},
+	}
+}
+
+// Progress says how far a run has come.
+type Progress struct {
+	Stage    Stage    `json:"stage" doc:"The stage under way."`
+	Fraction float64  `json:"fraction" doc:"How much of that stage is done, from 0 to 1."`
+	Best     *float64 `json:"best" doc:"The best objective so far."`
+	Bound    *float64 `json:"bound" doc:"The best bound so far."`
+}
+
+// Stage is a step of the pipeline.
+type Stage string
+
+// The stages, in order.
+const (
+	Reading Stage = "READ"
+	Routing Stage = "ROUTE"
+	Solving Stage = "SOLVE"
+	Writing Stage = "WRITE"
+)
+
+// Options implements shape.Enum.
+func (Stage) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "READ", Doc: "Reading the tables."},
+		{Name: "ROUTE", Doc: "Finding travel costs."},
+		{Name: "SOLVE", Doc: "Searching plans."},
+		{Name: "WRITE", Doc: "Writing the layers."},
+	}
+}

@@ -1,0 +1,88 @@
+// Package scenario defines the question that a planner asks. The same structs are read from a
+// file, from GraphQL and from jsonb, and checked by the same code: see package shape for the tags.
+package scenario
+
+import (
+	"strings"
+	"unicode"
+
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/shape"
+)
+
+// MaxNameBytes leaves room for the longest layer suffix within PostgreSQL's 63 bytes.
+const MaxNameBytes = 48
+
+// Scenario is one siting question.
+type Scenario struct {
+	Name       string      `json:"name" required:"true" doc:"The result's name. Its layers are written as NAME_stations and so on, in place of any earlier result of that name."`
+	Demand     Demand      `json:"demand" required:"true" doc:"The table of places that need service."`
+	Stations   *Stations   `json:"stations,omitempty" doc:"The table of existing stations."`
+	Candidates *Sites      `json:"candidates,omitempty" doc:"The table of places where a station could be built. Without it, the run evaluates the existing stations."`
+	Districts  *Districts  `json:"districts,omitempty" doc:"A layer of polygons, for measures by district and for model.perDistrict."`
+	Travel     Travel      `json:"travel" required:"true" doc:"How travel costs are found: roads, centrelines, matrix or straightLine."`
+	Model      Model       `json:"model,omitzero" doc:"What makes a plan good. Default: MEDIAN."`
+	Open       *int        `json:"open,omitempty" min:"1" doc:"How many stations are open, existing ones included."`
+	MinOpen    *int        `json:"minOpen,omitempty" min:"1" doc:"The fewest stations open, in place of an exact count."`
+	MaxOpen    *int        `json:"maxOpen,omitempty" min:"1" doc:"The most stations open, in place of an exact count."`
+	Units      *int        `json:"units,omitempty" min:"1" max:"100000" doc:"How many vehicles there are, existing ones included."`
+	Cutoff     *float64    `json:"cutoff,omitempty" min:"0" doc:"The greatest travel cost that still serves. A cost equal to it serves."`
+	Search     Search      `json:"search,omitzero" doc:"How plans are searched."`
+	Simulation *Simulation `json:"simulation,omitempty" doc:"Simulate calls against the chosen plan."`
+	Output     Output      `json:"output,omitzero" doc:"Which layers and measures are written."`
+}
+
+// Parse reads and checks a scenario's JSON text.
+func Parse(data []byte) (*Scenario, error) {
+	s := new(Scenario)
+	if err := shape.Decode(data, s); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Check implements shape.Checker.
+func (s *Scenario) Check(path string) error {
+	if err := CheckName(path+"name", s.Name); err != nil {
+		return err
+	}
+	if s.Model.Kind == "" {
+		s.Model.Kind = Median
+	}
+	switch {
+	case s.Stations == nil && s.Candidates == nil:
+		return fault.Input("%sstations and candidates are both missing; give at least one of the two tables", path)
+	case s.Open != nil && (s.MinOpen != nil || s.MaxOpen != nil):
+		return fault.Input("%sopen is given with minOpen or maxOpen; give an exact count or a range, not both", path)
+	case s.MinOpen != nil && s.MaxOpen != nil && *s.MinOpen > *s.MaxOpen:
+		return fault.Input("%sminOpen is %d, above maxOpen of %d; swap them", path, *s.MinOpen, *s.MaxOpen)
+	case s.Model.Uncertainty != "" && !s.uncertain():
+		return fault.Input("%smodel.uncertainty is given, but the demand has one weight; list weight columns in demand.outlooks", path)
+	}
+	if s.Model.PerDistrict != nil && s.Districts == nil {
+		if s.Stations != nil && s.Stations.District == "" || s.Candidates != nil && s.Candidates.District == "" {
+			return fault.Input("%smodel.perDistrict needs each site's district; give a districts layer, or a district column for the stations and the candidates", path)
+		}
+	}
+	return nil
+}
+
+func (s *Scenario) uncertain() bool {
+	for _, part := range s.Model.Parts {
+		if part.Demand != nil && len(part.Demand.Outlooks) > 0 {
+			return true
+		}
+	}
+	return len(s.Demand.Outlooks) > 0
+}
+
+// CheckName checks a name that result tables will be called after. The field names it in the message.
+func CheckName(field, name string) error {
+	switch {
+	case len(name) > MaxNameBytes:
+		return fault.Input("%s is %d bytes long, too long for the names of its tables; shorten it to %d", field, len(name), MaxNameBytes)
+	case name == "" || name != strings.TrimSpace(name) || strings.ContainsFunc(name, unicode.IsControl):
+		return fault.Input("%s: %q is blank, starts or ends with a space, or holds a control character; use plain text such as \"three_more\"", field, name)
+	}
+	return nil
+}

@@ -1,0 +1,87 @@
+// Package source reads demand, sites and districts from the user's tables, as they come.
+package source
+
+import "github.com/pgsiting/pgsiting/internal/shape"
+
+// Data is everything that a scenario's tables hold, apart from travel.
+type Data struct {
+	// SRID is that of the demand table. Every Place.X and Y, and every result, is in it.
+	SRID   int
+	Demand *Demand
+	// PartDemand has an entry for each part of a MULTI model: nil if the part uses Demand.
+	PartDemand []*Demand
+	// Sites holds the stations in key order, then the candidates in key order: the order of ties.
+	Sites []Site
+	// SiteKeyType is the SQL type that can hold the keys of both stations and candidates.
+	SiteKeyType string
+	// Districts is nil if the scenario has no such layer.
+	Districts *Districts
+	Warnings  []string
+}
+
+// Place is where a row lies.
+type Place struct {
+	// X and Y are in Data.SRID. They are NaN for a row with no geometry, which only travel by
+	// a matrix allows, or demand of weight 0.
+	X, Y float64
+	// Lon and Lat are WGS 84 degrees. They are not set at SRID 0.
+	Lon, Lat float64
+}
+
+// Demand holds a demand table by column, in key order.
+type Demand struct {
+	// Table is the name to use in messages.
+	Table string
+	// KeyType is the key column's SQL type, such as integer, bigint, text or uuid.
+	KeyType string
+	// Keys are in PostgreSQL's text form.
+	Keys   []string
+	Places []Place
+	// Weights include the factors. With outlooks they are the expected weights.
+	Weights []float64
+	// Loads, Cutoffs, Calls and ServiceTimes are nil unless the scenario names their columns.
+	// A NULL cutoff is NaN.
+	Loads, Cutoffs, Calls, ServiceTimes []float64
+	// Outlooks holds the weights of each outlook.
+	Outlooks [][]float64
+	// Districts holds an index into Data.Districts for each row, or -1. It is nil with no such layer.
+	Districts []int
+}
+
+// Site is a station or a candidate. A pointer is nil if its column is not named, or is NULL.
+type Site struct {
+	Role Role
+	Key  string
+	// Label is never empty: it falls back on the key.
+	Label string
+	Place
+	Capacity, Cost, Reliability *float64
+	Units, MaxUnits             *int
+	// District is from the district column, or else the key of the polygon that the site lies in, or "".
+	District string
+}
+
+// Districts holds a layer of polygons by column, in key order.
+type Districts struct {
+	KeyType      string
+	Keys, Labels []string
+	// Shapes are valid multipolygons in Data.SRID, as EWKB.
+	Shapes [][]byte
+}
+
+// Role tells existing stations from candidates.
+type Role string
+
+// The roles.
+const (
+	Station   Role = "STATION"
+	Candidate Role = "CANDIDATE"
+)
+
+// Options implements shape.Enum.
+func (Role) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "STATION", Doc: "A row of the stations table."},
+		{Name: "CANDIDATE", Doc: "A row of the candidates table."},
+	}
+}

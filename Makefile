@@ -1,0 +1,32 @@
+GOLANGCI_LINT = v2.15.0
+
+.PHONY: build demo serve test lint bench dist deps
+
+build:
+	CGO_ENABLED=0 go build -o bin/pgsiting .
+
+deps:
+	scripts/install.sh database
+
+demo: deps build
+	bin/pgsiting demo
+
+serve: deps build
+	bin/pgsiting demo --serve
+
+test:
+	scripts/install.sh database test
+	go test -timeout 9m ./...
+
+lint:
+	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }
+	go build ./...
+	go vet ./...
+	go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT) run ./...
+
+bench:
+	scripts/install.sh database test bench
+	go run ./bench $(SUITES)
+
+dist:
+	scripts/dist.sh

@@ -1,0 +1,68 @@
+// Package cli is the command line. Each command is a struct in a file of its own, with a method
+// Run(context.Context, *env) error.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+type commands struct {
+	Migrate migrateCommand `cmd:"" help:"Create or update the product's own schemas."`
+
+	Version versionCommand `cmd:"" help:"Print the version."`
+}
+
+// Exit statuses.
+const (
+	exitFailure     = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+// Main runs a command and returns its exit status. SIGINT and SIGTERM cancel the command's
+// context, and a second signal ends the process at once.
+func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	return run(ctx, args, &env{stdin: stdin, stdout: stdout, stderr: stderr, url: os.Getenv("DATABASE_URL")})
+}
+
+func run(ctx context.Context, args []string, e *env) int {
+	helped := false
+	parser := kong.Must(new(commands), kong.Name("pgsiting"),
+		kong.Description("Site fire stations and ambulances from PostGIS tables.\n\nThe database comes from DATABASE_URL or the PG* variables."),
+		kong.Writers(e.stdout, e.stderr), kong.Exit(func(int) { helped = true }),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(e))
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if helped {
+		return 0
+	}
+	if err != nil {
+		fmt.Fprintf(e.stderr, "pgsiting: %v; see pgsiting --help\n", err)
+		return exitUsage
+	}
+	defer e.close()
+	switch err := command.Run(); {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil || errors.Is(err, context.Canceled):
+		fmt.Fprintln(e.stderr, "pgsiting: stopped before the end; earlier results are as they were")
+		return exitInterrupted
+	default:
+		fmt.Fprintf(e.stderr, "pgsiting: %v\n", err)
+		return exitFailure
+	}
+}

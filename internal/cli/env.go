@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/shape"
+)
+
+// env is what a command works with.
+type env struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	// url names the database. If it is empty, the PG* variables do.
+	url  string
+	pool *pgxpool.Pool
+}
+
+// database connects and brings the product's schemas up to date. The pool is closed when the command ends.
+func (e *env) database(ctx context.Context) (_ *pgxpool.Pool, err error) {
+	if e.pool != nil {
+		return e.pool, nil
+	}
+	if e.pool, err = db.Open(ctx, e.url); err != nil {
+		return nil, err
+	}
+	return e.pool, db.Migrate(ctx, e.pool)
+}
+
+func (e *env) close() {
+	if e.pool != nil {
+		e.pool.Close()
+		e.pool = nil
+	}
+}
+
+// read decodes and checks a JSON file, or standard input if path is "-".
+func (e *env) read(path string, target any) (err error) {
+	var data []byte
+	if path == "-" {
+		path = "standard input"
+		data, err = io.ReadAll(e.stdin)
+	} else {
+		data, err = os.ReadFile(path)
+	}
+	if cause := new(fs.PathError); errors.As(err, &cause) {
+		return fault.Input("cannot read %s: %w; give the path of a JSON file, or - for standard input", path, cause.Err)
+	}
+	if err == nil {
+		err = shape.Decode(data, target)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// printJSON writes a value to standard output.
+func (e *env) printJSON(value any) error {
+	encoder := json.NewEncoder(e.stdout)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}

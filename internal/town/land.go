@@ -72,12 +72,12 @@ func (o outline) ring() []byte {
 
 var (
 	boundary = outline{"Generated town", point{}, 6000, 0.6, 0.19}
-	lake     = outline{"Mill Pond", point{-2900, -3900}, 420, 2, 0.25}
+	lake     = outline{"Mill Pond", point{-3150, -3800}, 380, 2, 0.25}
 	parks    = []outline{
 		{"North Common", point{-900, 2700}, 520, 1, 0.1},
 		{"Castle Park", point{1500, -1500}, 330, 3, -0.15},
 		{"West Wood", point{-5200, 1700}, 600, 4, 0.2},
-		{"East Heath", point{5000, -500}, 480, 5, 0.2},
+		{"East Heath", point{5600, -100}, 480, 5, 0.2},
 		{"South Meadow", point{-500, -4300}, 430, 0, -0.1},
 	}
 )
@@ -114,16 +114,16 @@ type quarter struct {
 }
 
 var quarters = []quarter{
-	{"Old Town", point{0, -500}, 0.15, 135, 5.2, 0},
+	{"Old Town", point{0, -500}, 0.15, 135, 4.2, 0},
 	{"Northbank", point{500, 1900}, -0.2, 150, 3.0, 0.05},
 	{"Foundry", point{-2500, -900}, 0.55, 160, 2.6, 0},
 	{"Eastgate", point{2800, -700}, -0.35, 160, 3.0, 0.05},
 	{"Southfield", point{300, -3000}, 0.7, 175, 2.2, 0.1},
 	{"Kiln Hill", point{-2900, 2300}, 0.3, 185, 1.8, 0.1},
-	{"Orchards", point{3200, 3000}, 0.9, 190, 1.7, 0.4},
-	{"Westmoor", point{-5500, -900}, -0.1, 205, 1.7, 0.6},
-	{"Harbour", point{5900, 1700}, 0.25, 200, 1.5, 0.5},
-	{"Newlands", point{4300, -2900}, 0.45, 200, 1.9, 0.9},
+	{"Orchards", point{2800, 3000}, 0.9, 190, 1.7, 0.4},
+	{"Westmoor", point{-5200, -1300}, -0.1, 190, 3.4, 0.6},
+	{"Harbour", point{5200, 2100}, 0.25, 185, 3.4, 0.5},
+	{"Newlands", point{4900, -2000}, 0.45, 185, 3.4, 0.9},
 	{"Millside", point{-3700, -3000}, 1.1, 215, 0.9, 0.3},
 	{"Highcross", point{0, 4100}, 0.5, 210, 1.0, 0.3},
 }
@@ -141,7 +141,7 @@ func quarterAt(p point) int {
 
 // density is the relative number of people for each metre of street. It fades toward the boundary.
 func density(p point) float64 {
-	sum := 0.05
+	sum := 0.04
 	for _, q := range quarters {
 		d := q.centre.distance(p) / 1050
 		sum += q.density * math.Exp(-d*d)

@@ -81,8 +81,8 @@ func placeSites(n *network, random *rand.Rand) (stations, lots *table) {
 		units int
 	}{
 		{"Central", point{100, -300}, 3}, {"Northbank", point{500, 1900}, 2}, {"Foundry", point{-2300, -800}, 2},
-		{"Eastgate", point{2900, -500}, 2}, {"Southfield", point{600, -3100}, 1}, {"Kiln Hill", point{-3100, 2300}, 1},
-		{"Orchards", point{2900, 2900}, 1}, {"Millside", point{-2500, -2800}, 1}, {"Highcross", point{200, 3700}, 1},
+		{"Eastgate", point{2500, -400}, 2}, {"Southfield", point{600, -3100}, 1}, {"Kiln Hill", point{-3100, 2300}, 1},
+		{"Orchards", point{2400, 2900}, 1}, {"Millside", point{-2500, -2800}, 1}, {"Highcross", point{200, 3700}, 1},
 		{"Castle", point{-600, -1700}, 1},
 	} {
 		closest := slices.MinFunc(main, func(s, t street) int {

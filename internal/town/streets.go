@@ -14,9 +14,9 @@ type class struct {
 }
 
 var (
-	arterial  = class{"arterial", 55, 0.7}
-	collector = class{"collector", 42, 0.35}
-	local     = class{"local", 30, 0.1}
+	arterial  = class{"arterial", 48, 0.7}
+	collector = class{"collector", 36, 0.35}
+	local     = class{"local", 26, 0.1}
 )
 
 type junction struct {

@@ -72,6 +72,17 @@ type Steady struct {
 // fleet gets no calls. Only Solver.Approximate records them.
 func (s *Steady) Erlang(unit int32) *Erlang { return s.queues[unit] }
 
+// Clone returns a copy that outlasts the Solver's next call.
+func (s *Steady) Clone() *Steady {
+	c := *s
+	c.Workload, c.Waited, c.queues = slices.Clone(s.Workload), slices.Clone(s.Waited), slices.Clone(s.queues)
+	c.Prompt = make([][]float64, len(s.Prompt))
+	for d, row := range s.Prompt {
+		c.Prompt[d] = slices.Clone(row)
+	}
+	return &c
+}
+
 // A Solver holds working memory, so that a search can solve many systems with
 // little garbage. The zero value is ready. It is not safe for concurrent use.
 type Solver struct {

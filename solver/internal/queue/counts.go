@@ -1,0 +1,236 @@
+package queue
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// coverage says which sites cover which demand, with demands that have the same sites merged
+// into one row.
+type coverage struct {
+	weights []float64
+	rowsOf  [][]int32 // by site
+	pairs   int
+}
+
+func newCoverage(in *core.Instance) (*coverage, error) {
+	matrix, err := in.Matrix()
+	if err != nil {
+		return nil, err
+	}
+	c := &coverage{rowsOf: make([][]int32, len(in.Sites))}
+	known := map[string]int{}
+	var (
+		sorted []int32
+		key    []byte
+	)
+	for i, weight := range in.Weights {
+		sites, _ := matrix.Row(i)
+		if weight == 0 || len(sites) == 0 {
+			continue
+		}
+		sorted, key = append(sorted[:0], sites...), key[:0]
+		slices.Sort(sorted)
+		for _, j := range sorted {
+			key = binary.AppendUvarint(key, uint64(j))
+		}
+		row, ok := known[string(key)]
+		if !ok {
+			row, c.weights, c.pairs = len(c.weights), append(c.weights, 0), c.pairs+len(sites)
+			known[string(key)] = row
+			for _, j := range sites {
+				c.rowsOf[j] = append(c.rowsOf[j], int32(row))
+			}
+		}
+		c.weights[row] += weight
+	}
+	return c, nil
+}
+
+// A reward is what a unit of weight adds to the objective, and to the guide.
+type reward struct{ value, credit float64 }
+
+func (r *reward) add(weight float64, to, from reward) {
+	r.value += weight * (to.value - from.value)
+	r.credit += weight * (to.credit - from.credit)
+}
+
+func (r reward) score() core.Score { return core.Score{Objective: -r.value, Guide: -r.credit} }
+
+// rewardsByCount lists the reward for 0 to all of a plan's units covering a demand. It repeats the
+// last, so that a move may be valued one half at a time.
+func (m *Model) rewardsByCount(units int) []reward {
+	available, late := m.availabilityByCount(units)
+	rewards := make([]reward, units+1, units+2)
+	for k := 1; k <= units; k++ {
+		value, credit := m.worth(available[k])
+		rewards[k] = reward{value + late[k], credit}
+	}
+	return append(rewards, rewards[units])
+}
+
+// countState follows a plan whose worth depends only on how many units cover each demand. A move
+// costs the two sites' columns, and all the swaps to one site little more than one of them.
+type countState struct {
+	*coverage
+	model   *Model
+	units   []int
+	total   int
+	count   []int32
+	rewards map[int][]reward // by the plan's total, as that sets how busy a unit is
+
+	// What Score and TrySwaps need is rebuilt on demand after a change.
+	summed  map[int]reward // the plan's reward if it had so many units in all
+	indexed bool
+	loss    []reward  // by site, of taking a unit away
+	openOf  [][]int32 // by row, the open sites that cover it
+	shared  []reward  // scratch, by site
+}
+
+func newCountState(m *Model) *countState {
+	sites, rows := len(m.in.Sites), len(m.counts.weights)
+	return &countState{
+		coverage: m.counts, model: m, units: make([]int, sites), count: make([]int32, rows),
+		rewards: map[int][]reward{}, summed: map[int]reward{},
+		loss: make([]reward, sites), openOf: make([][]int32, rows), shared: make([]reward, sites),
+	}
+}
+
+func (s *countState) Reset(units []int) {
+	clear(s.count)
+	clear(s.units)
+	s.total = 0
+	for j, n := range units {
+		if n > 0 {
+			s.change(j, n)
+		}
+	}
+	s.forget()
+}
+
+func (s *countState) Apply(m core.Move) {
+	if m.Drop != core.None {
+		s.change(m.Drop, -1)
+	}
+	if m.Add != core.None {
+		s.change(m.Add, 1)
+	}
+	s.forget()
+}
+
+func (s *countState) change(site, by int) {
+	s.units[site] += by
+	s.total += by
+	for _, row := range s.rowsOf[site] {
+		s.count[row] += int32(by)
+	}
+}
+
+func (s *countState) forget() {
+	clear(s.summed)
+	s.indexed = false
+}
+
+// under returns the rewards of a fleet of total units, and their sum over the present counts.
+func (s *countState) under(total int) ([]reward, reward) {
+	rewards, ok := s.rewards[total]
+	if !ok {
+		rewards = s.model.rewardsByCount(total)
+		s.rewards[total] = rewards
+	}
+	sum, ok := s.summed[total]
+	if !ok {
+		for row, k := range s.count {
+			sum.add(s.weights[row], rewards[k], reward{})
+		}
+		s.summed[total] = sum
+	}
+	return rewards, sum
+}
+
+func (s *countState) Score() core.Score {
+	_, sum := s.under(s.total)
+	return sum.score()
+}
+
+func (s *countState) Try(m core.Move) core.Score {
+	var dropped, added []int32
+	total := s.total
+	if m.Drop != core.None {
+		dropped, total = s.rowsOf[m.Drop], total-1
+	}
+	if m.Add != core.None {
+		added, total = s.rowsOf[m.Add], total+1
+	}
+	rewards, sum := s.under(total)
+	for _, row := range dropped {
+		k := s.count[row]
+		sum.add(s.weights[row], rewards[k-1], rewards[k])
+		s.count[row]--
+	}
+	for _, row := range added {
+		k := s.count[row]
+		sum.add(s.weights[row], rewards[k+1], rewards[k])
+	}
+	for _, row := range dropped {
+		s.count[row]++
+	}
+	return sum.score()
+}
+
+// TrySwaps implements core.Sweeper. A swap is worth its add plus its drop, except on the rows
+// that both sites cover, where nothing changes.
+func (s *countState) TrySwaps(add int, drops []int, scores []core.Score) {
+	rewards, sum := s.under(s.total)
+	s.index(rewards)
+	for _, drop := range drops {
+		if drop != core.None {
+			s.shared[drop] = reward{}
+		}
+	}
+	for _, row := range s.rowsOf[add] {
+		k := s.count[row]
+		var change reward
+		change.add(s.weights[row], rewards[k+1], rewards[k])
+		sum.add(1, change, reward{})
+		if k > 0 {
+			change.add(s.weights[row], rewards[k-1], rewards[k])
+		}
+		for _, j := range s.openOf[row] {
+			s.shared[j].value += change.value
+			s.shared[j].credit += change.credit
+		}
+	}
+	for k, drop := range drops {
+		if drop == core.None {
+			scores[k] = s.Try(core.Add(add))
+			continue
+		}
+		after := sum
+		after.add(1, s.loss[drop], s.shared[drop])
+		scores[k] = after.score()
+	}
+}
+
+func (s *countState) index(rewards []reward) {
+	if s.indexed {
+		return
+	}
+	s.indexed = true
+	for row := range s.openOf {
+		s.openOf[row] = s.openOf[row][:0]
+	}
+	for j, n := range s.units {
+		if n == 0 {
+			continue
+		}
+		s.loss[j] = reward{}
+		for _, row := range s.rowsOf[j] {
+			k := s.count[row]
+			s.loss[j].add(s.weights[row], rewards[k-1], rewards[k])
+			s.openOf[row] = append(s.openOf[row], int32(j))
+		}
+	}
+}

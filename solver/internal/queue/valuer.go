@@ -1,0 +1,166 @@
+package queue
+
+import (
+	"context"
+	"encoding/binary"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+	"github.com/pgsiting/pgsiting/solver/internal/hypercube"
+)
+
+// A valuer scores whole plans with the hypercube, for one worker. Moving a unit changes every
+// workload, so there is no cheaper delta.
+type valuer struct {
+	model  *Model
+	layout layout
+	solver hypercube.Solver
+	key    []byte
+	ladder []float64
+}
+
+func (v *valuer) score(units []int) core.Score {
+	score, _ := v.scoreWithin(context.Background(), units) // fails only if its context ends
+	return score
+}
+
+func (v *valuer) scoreWithin(ctx context.Context, units []int) (core.Score, error) {
+	m := v.model
+	v.key = appendPlan(v.key[:0], units)
+	if score, ok := m.scores.get(v.key); ok {
+		return score, nil
+	}
+	v.layout.arrange(m.demand, m.traffic, units, !m.demand.blended)
+	var (
+		steady *hypercube.Steady
+		err    error
+	)
+	if m.Queueing == Exact && v.layout.Units <= hypercube.MaxExactUnits {
+		if steady, err = v.exact(ctx, units); err != nil {
+			return core.Worst(), err
+		}
+	} else {
+		steady = v.solver.Approximate(&v.layout.System)
+	}
+	score := v.judge(units, steady, m.Published)
+	m.scores.put(v.key, score)
+	return score, nil
+}
+
+// exact solves the hypercube of the plan that is laid out, with its demand merged.
+func (v *valuer) exact(ctx context.Context, units []int) (*hypercube.Steady, error) {
+	if v.layout.Units >= largeFleet {
+		return v.model.large.solve(ctx, &v.layout.System, units)
+	}
+	return v.solver.Exact(ctx, &v.layout.System)
+}
+
+// judge scores the plan that is laid out, given its steady state.
+func (v *valuer) judge(units []int, steady *hypercube.Steady, asPublished bool) core.Score {
+	m, l := v.model, &v.layout
+	if m.Blend != nil {
+		travel, _ := l.journeys(steady)
+		return v.blendScore(units, travel)
+	}
+	var score core.Score
+	for k, a := range l.areas {
+		// Each further covering unit raises the availability of the weight that it covers.
+		var lastValue, lastCredit float64
+		for rank, available := range v.availabilities(k, steady, asPublished) {
+			value, credit := m.worth(available)
+			score.Objective -= a.covered[rank] * (value - lastValue)
+			score.Guide -= a.covered[rank] * (credit - lastCredit)
+			lastValue, lastCredit = value, credit
+			if m.CountWaited {
+				score.Objective -= a.covered[rank] * steady.Waited[l.Districts[k].Order[rank]]
+			}
+		}
+	}
+	return score
+}
+
+// blendScore ranks plans by the weight out of all reach first, or leaving the far demand
+// unanswered would shorten the mean response.
+func (v *valuer) blendScore(units []int, travel float64) core.Score {
+	m := v.model
+	unreached, covered := v.layout.reach()
+	return core.Score{Unserved: unreached, Objective: m.Blend.of(travel, m.in.SiteCost(units), covered/m.in.TotalWeight)}
+}
+
+// availabilities lists a district's availability if only its first unit covered it, its first
+// two, and so on to all that do. The list lasts until the next call.
+func (v *valuer) availabilities(district int, steady *hypercube.Steady, asPublished bool) []float64 {
+	order := v.layout.Districts[district].Order[:len(v.layout.areas[district].covered)]
+	v.ladder = v.ladder[:0]
+	sum := 0.0
+	for rank, u := range order {
+		if asPublished {
+			sum += math.Log(steady.Workload[u])
+			v.ladder = append(v.ladder, published(steady.Erlang(u), rank+1, sum))
+		} else {
+			sum += steady.Prompt[district][rank]
+			v.ladder = append(v.ladder, min(sum, 1))
+		}
+	}
+	return v.ladder
+}
+
+func appendPlan(key []byte, units []int) []byte {
+	for j, n := range units {
+		if n > 0 {
+			key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(j)), uint64(n))
+		}
+	}
+	return key
+}
+
+// scoreCache remembers the plans that any worker has scored, as searches come back to them often.
+type scoreCache struct {
+	mu     sync.RWMutex
+	scores map[string]core.Score
+}
+
+const cachedScores = 1 << 18
+
+func (c *scoreCache) get(key []byte) (core.Score, bool) {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	score, ok := c.scores[string(key)]
+	return score, ok
+}
+
+func (c *scoreCache) put(key []byte, score core.Score) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.scores == nil || len(c.scores) == cachedScores {
+		c.scores = map[string]core.Score{}
+	}
+	c.scores[string(key)] = score
+}
+
+// largeFleet is the size from which an exact hypercube takes tens of megabytes.
+const largeFleet = 17
+
+// largeCube solves large hypercubes one at a time, so that memory does not grow with the number
+// of workers, and remembers the last so that reporting on it does not solve it again.
+type largeCube struct {
+	mu     sync.Mutex
+	solver hypercube.Solver
+	plan   []int
+	steady *hypercube.Steady
+}
+
+func (c *largeCube) solve(ctx context.Context, sys *hypercube.System, units []int) (*hypercube.Steady, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !slices.Equal(c.plan, units) {
+		steady, err := c.solver.Exact(ctx, sys)
+		if err != nil {
+			return nil, err
+		}
+		c.plan, c.steady = slices.Clone(units), steady.Clone()
+	}
+	return c.steady, nil
+}

@@ -1,0 +1,105 @@
+package queue
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/pgsiting/pgsiting/solver/internal/hypercube"
+)
+
+// notableError is how far an objective may be from its recheck, as a fraction, without a warning.
+const notableError = 0.02
+
+// Overload is the warning for a waiting line that never empties.
+const Overload = "some calls come in at least as fast as the units that can reach them finish, so their waiting line grows without end " +
+	"and no unit is ever free for them; add units there, or set whenAllBusy to LOSE"
+
+func (m *Model) warnings(d *Detail, fleet int) []string {
+	var warnings []string
+	if d.overloaded || d.Recheck != nil && d.Recheck.overloaded {
+		warnings = append(warnings, Overload)
+	}
+	if !d.Converged {
+		warnings = append(warnings, "the iteration for the units' workloads did not converge, so the queueing figures are rough; simulate the plan before relying on them")
+	}
+	if d.padded {
+		warnings = append(warnings, "some open stations have no travel cost to demand that their neighbours reach; the model takes them to answer it as a last resort, "+
+			"while the recheck does not; give a cost for every pair that can be driven")
+	}
+	if m.in.Capacitated() {
+		warnings = append(warnings, "capacity is not used by this model, where a station's units limit what it can do; use maxUnits to bound them")
+	}
+	if warning := m.recheckWarning(d); warning != "" {
+		warnings = append(warnings, warning)
+	}
+	if m.Reliability > 0 && fleet > 0 && (d.Objective == 0 || d.Recheck != nil && d.Recheck.Objective == 0) {
+		warnings = append(warnings, m.reliabilityWarning(d, fleet))
+	}
+	return warnings
+}
+
+func (m *Model) recheckWarning(d *Detail) string {
+	if d.Recheck == nil {
+		return ""
+	}
+	by, slack := "the exact hypercube", 0.0
+	if d.Simulated {
+		by = "simulation"
+	}
+	if d.Margin != nil {
+		slack = *d.Margin
+	}
+	if m.Published {
+		return fmt.Sprintf("formula PUBLISHED overstates availability: it gives this plan %s, and the true figure, by %s, is %s; "+
+			"use it only to reproduce published tables", number(d.Objective), by, number(d.Recheck.Objective))
+	}
+	what, own, checked := "objective", d.Objective, d.Recheck.Objective
+	if m.Blend != nil { // a sum of terms with both signs has no size to compare an error with
+		what, own, checked, slack = "mean travel cost", d.MeanTravel, d.Recheck.MeanTravel, 0
+	}
+	if math.Abs(own-checked) <= notableError*math.Abs(checked)+slack+1e-9 {
+		return ""
+	}
+	return fmt.Sprintf("queueing %s puts this plan's %s at %s, but %s gives %s; rely on the second figure",
+		m.Queueing, what, number(own), by, number(checked))
+}
+
+// reliabilityWarning explains a plan in which no demand reaches the reliability.
+func (m *Model) reliabilityWarning(d *Detail, fleet int) string {
+	figures := &d.Figures
+	if d.Objective > 0 {
+		figures = d.Recheck
+	}
+	best, work := slices.Max(figures.Availability), m.traffic.work(fleet)
+	allBusy := m.traffic.erlang(fleet).AllBusy
+	if reaches(1-allBusy, m.Reliability) || !m.everyPair() {
+		return fmt.Sprintf("no demand reaches reliability %g in this plan, where the best availability is %.4f; "+
+			"lower reliability, raise cutoff or add units", m.Reliability, roundDown(best))
+	}
+	mend := fmt.Sprintf("lower reliability to %.4f or less", roundDown(1-allBusy))
+	for more := fleet + 1; more <= min(4*fleet+20, MaxUnits) && m.Reliability < 1; more += 1 + more/200 {
+		if reaches(1-hypercube.NewErlang(more, work/float64(more), m.traffic.lose).AllBusy, m.Reliability) {
+			mend += fmt.Sprintf(", or meet the same calls with at least %d units", more)
+			break
+		}
+	}
+	return fmt.Sprintf("no plan can truly reach reliability %g: with %s, none is free %.1f%% of the time wherever they stand; %s",
+		m.Reliability, plural(fleet, "unit"), 100*allBusy, mend)
+}
+
+// everyPair reports whether every site reaches every demand, so that any plan is one queue.
+func (m *Model) everyPair() bool {
+	return m.in.Lines != nil || m.in.Stored.Pairs() == len(m.in.Sites)*len(m.in.Weights)
+}
+
+func roundDown(chance float64) float64 { return math.Floor(chance*1e4) / 1e4 }
+
+// number writes x to about five figures, with no exponent.
+func number(x float64) string {
+	if math.Abs(x) >= 1e4 {
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 5, 64)
+}

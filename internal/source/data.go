@@ -1,12 +1,17 @@
 // Package source reads demand, sites and districts from the user's tables, as they come.
 package source
 
-import "github.com/pgsiting/pgsiting/internal/shape"
+import (
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/shape"
+)
 
 // Data is everything that a scenario's tables hold, apart from travel.
 type Data struct {
 	// SRID is that of the demand table. Every Place.X and Y, and every result, is in it.
-	SRID   int
+	SRID int
+	// Extent is where the demand lies, to check other layers against with Meets.
+	Extent catalog.Extent
 	Demand *Demand
 	// PartDemand has an entry for each part of a MULTI model: nil if the part uses Demand.
 	PartDemand []*Demand
@@ -22,7 +27,7 @@ type Data struct {
 // Place is where a row lies.
 type Place struct {
 	// X and Y are in Data.SRID. They are NaN for a row with no geometry, which only travel by
-	// a matrix allows, or demand of weight 0.
+	// a matrix allows.
 	X, Y float64
 	// Lon and Lat are WGS 84 degrees. They are not set at SRID 0.
 	Lon, Lat float64

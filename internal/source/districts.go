@@ -1,0 +1,113 @@
+package source
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/twpayne/go-geom"
+	"github.com/twpayne/go-geom/encoding/ewkb"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+)
+
+// districts reads the polygons, and finds the one that each demand and site lies in.
+func (r *reader) districts(ctx context.Context, spec *scenario.Districts) error {
+	layer, err := r.tables.Layer(ctx, "districts", spec.Layer)
+	if err != nil {
+		return err
+	}
+	if err := layer.Require(ctx, 2); err != nil {
+		return err
+	}
+	if r.data.Extent.Empty {
+		return layer.Fault("", "cannot be used, as neither demand nor sites have a geometry; give them one, or remove districts")
+	}
+	if _, err := layer.Meets(r.data.Extent); err != nil {
+		return err
+	}
+	outlines, err := r.readDistricts(ctx, layer, spec.Label)
+	if err != nil {
+		return err
+	}
+	find := func(p Place) int {
+		return slices.IndexFunc(outlines, func(o *outline) bool { return o.covers(p.X, p.Y) })
+	}
+	for _, demand := range append([]*Demand{r.data.Demand}, r.data.PartDemand...) {
+		if demand == nil || demand.Districts != nil {
+			continue
+		}
+		var outside []string
+		demand.Districts = make([]int, len(demand.Places))
+		for i, place := range demand.Places {
+			if demand.Districts[i] = find(place); demand.Districts[i] < 0 {
+				outside = append(outside, demand.Keys[i])
+			}
+		}
+		if len(outside) > 0 {
+			r.warn("districts: no polygon of %s holds %s of %s", layer.Name, catalog.Rows(len(outside), outside), demand.Table)
+		}
+	}
+	for i := range r.data.Sites {
+		site := &r.data.Sites[i]
+		if at := find(site.Place); site.District == "" && at >= 0 {
+			site.District = r.data.Districts.Keys[at]
+		}
+	}
+	return nil
+}
+
+func (r *reader) readDistricts(ctx context.Context, layer *catalog.Layer, labelColumn string) ([]*outline, error) {
+	key, err := layer.Key(ctx)
+	if err != nil {
+		return nil, err
+	}
+	labelSQL, err := label(layer.Table, labelColumn)
+	if err != nil {
+		return nil, err
+	}
+	var (
+		id, name           pgtype.Text
+		shape              []byte
+		outlines           []*outline
+		shapeless, unnamed offenders
+	)
+	districts := &Districts{KeyType: key.Type}
+	rows, _ := r.tables.Tx.Query(ctx, db.SQL("source.districts", layer.Parts(),
+		db.Parts{"key": key.Text, "order": key.Order, "label": labelSQL, "shape": layer.ValidIn(r.data.SRID)}))
+	_, err = pgx.ForEachRow(rows, []any{&id, &name, &shape}, func() error {
+		if shape == nil {
+			shapeless.add(id)
+			return nil
+		}
+		decoded, err := ewkb.Unmarshal(shape)
+		if err != nil {
+			return err
+		}
+		switch polygons, ok := decoded.(*geom.MultiPolygon); {
+		case !ok || polygons.Empty():
+			shapeless.add(id)
+		case !id.Valid:
+			unnamed.add(id)
+		default:
+			outlines = append(outlines, newOutline(polygons))
+			districts.Keys, districts.Labels = append(districts.Keys, id.String), append(districts.Labels, cmp.Or(name.String, id.String))
+			districts.Shapes = append(districts.Shapes, shape)
+		}
+		return nil
+	})
+	switch {
+	case err != nil:
+		return nil, layer.Explain(err)
+	case unnamed.count > 0:
+		return nil, keyless(layer.Table, key, unnamed.count)
+	case shapeless.count > 0:
+		r.warn("districts: skipped %s of %s with no area", shapeless, layer.Name)
+	}
+	r.data.Districts = districts
+	return outlines, nil
+}

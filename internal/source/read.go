@@ -1,0 +1,86 @@
+package source
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+)
+
+// reader holds what the tables of one scenario share.
+type reader struct {
+	tables *catalog.Catalog
+	data   *Data
+	// byMatrix is set when travel needs no geometry, which then only draws the results.
+	byMatrix bool
+}
+
+// Read reads and checks a scenario's demand, sites and districts.
+func Read(ctx context.Context, tables *catalog.Catalog, s *scenario.Scenario) (*Data, error) {
+	if _, err := db.RequireExtension(ctx, tables.Tx, "postgis"); err != nil {
+		return nil, err
+	}
+	r := &reader{tables: tables, data: &Data{Extent: catalog.Extent{Empty: true}}, byMatrix: s.Travel.Matrix != nil}
+	var err error
+	if r.data.Demand, err = r.demand(ctx, "demand", &s.Demand); err != nil {
+		return nil, err
+	}
+	if err := r.sites(ctx, s); err != nil {
+		return nil, err
+	}
+	if err := r.partDemand(ctx, s); err != nil {
+		return nil, err
+	}
+	if s.Districts != nil {
+		if err := r.districts(ctx, s.Districts); err != nil {
+			return nil, err
+		}
+	}
+	return r.data, nil
+}
+
+// partDemand reads each distinct demand of a MULTI model once.
+func (r *reader) partDemand(ctx context.Context, s *scenario.Scenario) (err error) {
+	parts := s.Model.Parts
+	r.data.PartDemand = make([]*Demand, len(parts))
+	for i, part := range parts {
+		if part.Demand == nil || reflect.DeepEqual(part.Demand, &s.Demand) {
+			continue
+		}
+		if same := slices.IndexFunc(parts[:i], func(p scenario.Part) bool { return reflect.DeepEqual(p.Demand, part.Demand) }); same >= 0 {
+			r.data.PartDemand[i] = r.data.PartDemand[same]
+		} else if r.data.PartDemand[i], err = r.demand(ctx, fmt.Sprintf("model.parts[%d].demand", i), part.Demand); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// open finds a layer and checks it against the first that had a geometry, whose SRID is the results'.
+func (r *reader) open(ctx context.Context, field string, spec scenario.Layer) (*catalog.Layer, error) {
+	find := r.tables.Layer
+	if r.byMatrix {
+		find = r.tables.Keyed
+	}
+	layer, err := find(ctx, field, spec)
+	if err != nil || layer.Geometry == nil || layer.Empty {
+		return layer, err
+	}
+	if r.data.Extent.Empty {
+		r.data.Extent, r.data.SRID = layer.Extent, layer.SRID
+		return layer, nil
+	}
+	warning, err := layer.Meets(r.data.Extent)
+	if warning != "" {
+		r.warn("%s", warning)
+	}
+	return layer, err
+}
+
+func (r *reader) warn(format string, args ...any) {
+	r.data.Warnings = append(r.data.Warnings, fmt.Sprintf(format, args...))
+}

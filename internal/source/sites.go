@@ -1,0 +1,80 @@
+package source
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+)
+
+func (r *reader) sites(ctx context.Context, s *scenario.Scenario) (err error) {
+	var stations, candidates *sheet
+	if s.Stations != nil {
+		if stations, err = r.sitesOf(ctx, "stations", Station, &s.Stations.Sites); err != nil {
+			return err
+		}
+	}
+	if s.Candidates != nil {
+		if candidates, err = r.sitesOf(ctx, "candidates", Candidate, s.Candidates); err != nil {
+			return err
+		}
+	}
+	if stations == nil || candidates == nil || stations.OID != candidates.OID || stations.key.Text != candidates.key.Text {
+		return nil
+	}
+	isStation := map[string]bool{}
+	for _, key := range stations.keys {
+		isStation[key] = true
+	}
+	var both []string
+	for _, key := range candidates.keys {
+		if isStation[key] {
+			both = append(both, key)
+		}
+	}
+	if len(both) > 0 {
+		r.warn("candidates: %s of %s count as both station and candidate; tell them apart with stations.where and candidates.where",
+			catalog.Rows(len(both), both), stations.Name)
+	}
+	return nil
+}
+
+func (r *reader) sitesOf(ctx context.Context, field string, role Role, spec *scenario.Sites) (*sheet, error) {
+	layer, err := r.open(ctx, field, spec.Layer)
+	if err != nil {
+		return nil, err
+	}
+	s := &sheet{Layer: layer}
+	capacity := s.number("capacity", spec.Capacity, rule{optional: true, limit: true})
+	// A candidate of unknown cost would be taken for a free one.
+	cost := s.number("cost", spec.Cost, rule{optional: role == Station})
+	reliability := s.number("reliability", spec.Reliability, rule{chance: true})
+	units := s.number("units", spec.Units, rule{optional: true, whole: true})
+	maxUnits := s.number("maxUnits", spec.MaxUnits, rule{optional: true, whole: true, limit: true})
+	labelSQL, err := label(s.Table, spec.Label)
+	if err != nil {
+		return nil, err
+	}
+	districtSQL := db.Fragment("NULL::text")
+	if spec.District != "" {
+		column, err := s.Column("district", spec.District)
+		if err != nil {
+			return nil, err
+		}
+		districtSQL = column.Text()
+	}
+	labels, districts := s.text(labelSQL), s.text(districtSQL)
+	if err := s.read(ctx, r); err != nil {
+		return nil, err
+	}
+	for i, key := range s.keys {
+		r.data.Sites = append(r.data.Sites, Site{
+			Role: role, Key: key, Label: cmp.Or(labels.values[i], key), Place: s.places[i], District: districts.values[i],
+			Capacity: capacity.at(i), Cost: cost.at(i), Reliability: reliability.at(i), Units: units.countAt(i), MaxUnits: maxUnits.countAt(i),
+		})
+	}
+	r.data.SiteKeyType = catalog.CommonKeyType(cmp.Or(r.data.SiteKeyType, s.key.Type), s.key.Type)
+	return s, nil
+}

@@ -80,6 +80,9 @@ func NewCosts(rows [][]float64) (*Costs, error) {
 	return builder.Build()
 }
 
+// maxCost keeps sums of powers of weighted costs finite.
+const maxCost = 1e40
+
 // CostsBuilder gathers sparse costs. Goroutines may add to different sites at the same time.
 // A cost of +Inf is left out, and of a pair given twice the lower cost counts.
 type CostsBuilder struct {
@@ -103,7 +106,9 @@ func (b *CostsBuilder) Add(demand, site int, cost float64) {
 		b.faults[site] = invalid("travel", "there is no demand %d among %d", demand, b.demands)
 	case math.IsNaN(cost) || cost < 0:
 		b.faults[site] = invalid("travel", "the cost from site %d to demand %d is %g; costs must be 0 or more", site, demand, cost)
-	case !math.IsInf(cost, 1):
+	case cost > maxCost && !math.IsInf(cost, 1):
+		b.faults[site] = invalid("travel", "the cost from site %d to demand %d is %g, too much to compute with; leave out a pair that cannot be served", site, demand, cost)
+	case cost <= maxCost:
 		column := &b.columns[site]
 		column.Demands, column.Costs = append(column.Demands, int32(demand)), append(column.Costs, cost)
 	}

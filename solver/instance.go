@@ -133,7 +133,7 @@ func amounts(field string, values, fallback []float64) ([]float64, error) {
 		}
 		total += value
 	}
-	if total > 1e150 {
+	if total > 1e25 {
 		return nil, invalid(field, "the values sum to %g, too much to compute with; scale them down", total)
 	}
 	return values, nil

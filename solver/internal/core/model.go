@@ -48,7 +48,7 @@ type Traits struct {
 
 // Model says what plans are worth. It is read-only once built, and shared by all workers.
 //
-// A model may also be an [Engine], a [Checker] or an [Explainer].
+// A model may also be an [Engine], a [Refiner], a [Checker] or an [Explainer].
 type Model interface {
 	// NewState returns a state for one worker. Reset is called on it before anything else.
 	NewState() State
@@ -89,6 +89,13 @@ type Engine interface {
 	// false to hand over to the generic search, which keeps whatever was offered so far.
 	// It proves a plan optimal by giving that plan's score as a bound.
 	Solve(ctx context.Context, run *Run) (done bool, err error)
+}
+
+// Refiner is a model whose states may give inexact scores, and that can work harder on one plan.
+type Refiner interface {
+	// Refine returns the best it finds for a plan in about so many steps of 10 ns, and a score that
+	// the plan cannot better. It need not look for anything that does not better beat.
+	Refine(ctx context.Context, units []int, beat Score, effort int) (best Solution, floor Score)
 }
 
 // Checker is a model that can tell before any search that no plan will do.

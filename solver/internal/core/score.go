@@ -15,6 +15,9 @@ type Score struct {
 	// Guide is added to Objective while searching, and never in choosing the plan to return.
 	// It gives a slope to an objective that is flat over many plans.
 	Guide float64
+	// Inexact says that the plan can achieve this score but may be worth more, as when its
+	// allocation is not proven best. No proof rests on such a score: see [Refiner].
+	Inexact bool
 }
 
 // Worst is a score that every plan beats.

@@ -1,0 +1,238 @@
+package ordered
+
+import (
+	"context"
+	"encoding/binary"
+	"slices"
+	"sync"
+
+	"github.com/pgsiting/pgsiting/solver/internal/capacity"
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// capacitated values a plan by allocating it. That is dear, so it remembers what it has valued,
+// and rules moves out by two relaxations: no capacities at all, and capacities at a price.
+type capacitated struct {
+	*Model
+	free      core.State
+	allocator *capacity.Allocator
+	pricing   *capacity.Pricing // nil unless the objective is a plain sum
+	priced    bool
+	open      []int // in rising order
+	after     []int
+	key       []byte
+}
+
+func newCapacitated(m *Model) *capacitated {
+	s := &capacitated{Model: m, free: m.newUncapacitated(), allocator: m.Capacity.NewAllocator()}
+	if m.isPlainSum() {
+		s.pricing = m.Capacity.NewPricing()
+	}
+	return s
+}
+
+func (s *capacitated) Reset(units []int) {
+	s.free.Reset(units)
+	s.open, s.priced = core.OpenSites(units), false
+}
+
+func (s *capacitated) Apply(m core.Move) {
+	s.free.Apply(m)
+	s.look(m)
+	s.open, s.after, s.priced = s.after, s.open, false
+}
+
+// look lists the sites that are open after a move.
+func (s *capacitated) look(m core.Move) {
+	s.after = slices.DeleteFunc(append(s.after[:0], s.open...), func(j int) bool { return j == m.Drop })
+	if m.Add != core.None {
+		at, _ := slices.BinarySearch(s.after, m.Add)
+		s.after = slices.Insert(s.after, at, m.Add)
+	}
+	s.key = s.key[:0]
+	for _, j := range s.after {
+		s.key = binary.AppendUvarint(s.key, uint64(j))
+	}
+}
+
+func (s *capacitated) Score() core.Score { return s.Try(core.Move{Drop: core.None, Add: core.None}) }
+
+func (s *capacitated) Try(m core.Move) core.Score {
+	s.look(m)
+	score, known := s.memo.get(s.key)
+	if known {
+		return score
+	}
+	// Branch and bound is only worth starting on every plan where it is likely to end.
+	options := capacity.Options{Warm: s.Ranking.Shape == Sum}
+	if s.Matrix.Demands()*len(s.Shares) <= 24 {
+		options.Effort = 200_000
+	}
+	score = s.allocate(context.Background(), s.allocator, s.after, s.free.Try(m), options).score
+	s.memo.put(s.key, score)
+	return score
+}
+
+// AtBest implements core.Optimist.
+func (s *capacitated) AtBest(m core.Move) core.Score {
+	s.look(m)
+	if score, known := s.memo.get(s.key); known && !score.Inexact {
+		return score
+	}
+	bound := s.relaxed(s.free.Try(m))
+	if s.pricing == nil {
+		return bound
+	}
+	if !s.priced {
+		s.pricing.Reset(s.open)
+		s.priced = true
+	}
+	priced := s.pricing.Bound(m, bound.Unserved).Score()
+	if priced.Objective += s.costOfSites(s.after); bound.Better(priced) {
+		return priced
+	}
+	return bound
+}
+
+// relaxed turns a plan's score without capacities into a bound on its score with them.
+func (m *Model) relaxed(free core.Score) core.Score {
+	// Demand of no weight counts towards the greatest cost, yet capacity may leave it out for nothing.
+	if m.Ranking.Shape == Greatest {
+		for i, weight := range m.Instance.Weights {
+			if weight == 0 && m.Instance.Loads[i] > 0 {
+				free.Objective = 0
+				break
+			}
+		}
+	}
+	return free
+}
+
+func (m *Model) costOfSites(open []int) float64 {
+	total := 0.0
+	for _, j := range open {
+		total += m.siteCostOf(j)
+	}
+	return total
+}
+
+// Refine implements core.Refiner.
+func (m *Model) Refine(ctx context.Context, units []int, beat core.Score, effort int) (best core.Solution, floor core.Score) {
+	free := m.newUncapacitated()
+	if free.Reset(units); m.Capacity == nil {
+		return core.Solution{Units: units, Score: free.Score()}, free.Score()
+	}
+	open, options := core.OpenSites(units), capacity.Options{Effort: effort}
+	if beat.Feasible() {
+		options.Beat = &capacity.Value{Unserved: beat.Unserved, Cost: beat.Objective - m.costOfSites(open)}
+	}
+	found := m.allocate(ctx, m.Capacity.NewAllocator(), open, free.Score(), options)
+	return core.Solution{Units: units, Score: found.score, Detail: found.assignments}, found.floor
+}
+
+// allocated is a plan's allocation, valid until the allocator's next call.
+type allocated struct {
+	score, floor core.Score
+	assignments  []core.Assignment
+}
+
+// allocate finds the best allocation it can for the model's own objective. free is the plan's
+// score without capacities.
+func (m *Model) allocate(ctx context.Context, allocator *capacity.Allocator, open []int, free core.Score, options capacity.Options) allocated {
+	var found *capacity.Allocation
+	switch {
+	case m.Ranking.Shape == Sum:
+		found = allocator.Allocate(ctx, open, options)
+	case m.Ranking.Shape == Greatest && m.Rule != capacity.Ranked:
+		found = m.narrowest(ctx, allocator, open, m.relaxed(free), options.Effort)
+	default:
+		found = allocator.Allocate(ctx, open, capacity.Options{Effort: options.Effort})
+		switch m.Rule {
+		case capacity.Whole:
+			found = allocator.Rejudge(ctx, options, m.judge)
+		case capacity.Split:
+			found.Value.Cost, found.Floor.Cost = m.judge(found.Assignments), 0
+		case capacity.Ranked:
+			found.Value.Cost = m.judge(found.Assignments)
+			found.Floor = found.Value
+		}
+	}
+	result := allocated{found.Value.Score(), found.Floor.Score(), found.Assignments}
+	result.score.Objective += m.costOfSites(open)
+	result.floor.Objective += m.costOfSites(open)
+	if bound := m.relaxed(free); result.floor.Better(bound) {
+		result.floor = bound
+	}
+	result.score.Guide, result.score.Inexact = free.Guide, result.floor.Better(result.score)
+	return result
+}
+
+// narrowest finds the least radius within which as much can be served as
+// without one. The costs in its result are radii.
+func (m *Model) narrowest(ctx context.Context, allocator *capacity.Allocator, open []int, free core.Score, effort int) *capacity.Allocation {
+	best := &capacity.Allocation{}
+	keep := func(found *capacity.Allocation) {
+		best.Value = capacity.Value{Unserved: found.Value.Unserved, Cost: m.judge(found.Assignments)}
+		best.Assignments = append(best.Assignments[:0], found.Assignments...)
+	}
+	effort /= 4
+	widest := allocator.Allocate(ctx, open, capacity.Options{Effort: effort})
+	keep(widest)
+	best.Floor.Unserved = widest.Floor.Unserved
+	var radii []float64
+	for _, j := range open {
+		_, costs := m.Matrix.Column(j)
+		for _, cost := range costs {
+			if cost < best.Value.Cost {
+				radii = append(radii, cost)
+			}
+		}
+	}
+	// Where all that is in reach is served, the radius is at least what it is without capacities.
+	if core.Compare(best.Value.Unserved, free.Unserved) <= 0 {
+		radii = slices.DeleteFunc(radii, func(r float64) bool { return r < free.Objective })
+	}
+	slices.Sort(radii)
+	radii = append(slices.Compact(radii), best.Value.Cost)
+	proven := 0
+	for low, high := 0, len(radii)-1; low < high; {
+		middle := (low + high) / 2
+		enough := capacity.Value{Unserved: best.Value.Unserved, Cost: 1e300}
+		found := allocator.Allocate(ctx, open, capacity.Options{Radius: &radii[middle], Effort: effort, Beat: &enough})
+		if found.Value.Better(enough) {
+			keep(found)
+			high = middle
+			continue
+		}
+		if low = middle + 1; !found.Floor.Better(enough) {
+			proven = low
+		}
+	}
+	if core.Compare(best.Floor.Unserved, best.Value.Unserved) == 0 {
+		best.Floor.Cost = min(radii[proven], best.Value.Cost)
+	}
+	return best
+}
+
+// memo holds the scores of plans for all workers, and starts again when it is full.
+type memo struct {
+	mu     sync.RWMutex
+	scores map[string]core.Score
+}
+
+func (m *memo) get(key []byte) (core.Score, bool) {
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	score, known := m.scores[string(key)]
+	return score, known
+}
+
+func (m *memo) put(key []byte, score core.Score) {
+	const most = 200_000
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.scores == nil || len(m.scores) == most {
+		m.scores = make(map[string]core.Score)
+	}
+	m.scores[string(key)] = score
+}

@@ -1,0 +1,141 @@
+package solver
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/capacity"
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+	"github.com/pgsiting/pgsiting/solver/internal/ordered"
+)
+
+// Allocation is how demand is shared out when sites have capacities.
+type Allocation string
+
+// The allocations.
+const (
+	// AllocateWhole, the default, is the best assignment of whole demands.
+	AllocateWhole Allocation = "WHOLE"
+	// AllocateSplit may divide a demand among stations.
+	AllocateSplit Allocation = "SPLIT"
+	// AllocateRanked takes pairs of demand and station by rising cost, while there is room.
+	AllocateRanked Allocation = "RANKED"
+)
+
+// Median serves as much weight as it can, at the least sum of weight × cost (Hakimi 1964).
+type Median struct {
+	// Shares has the fraction of the time that a demand is served by its closest open station,
+	// its second closest, and so on. They sum to 1. The default is {1}.
+	Shares     []float64
+	Allocation Allocation
+}
+
+// Plant is [Median] with the cost of the open sites added, and needs no count (Balinski 1965).
+type Plant struct {
+	Allocation Allocation
+}
+
+// Center serves as much weight as it can, with the least greatest cost (Hakimi 1964).
+// Weights play no part in that cost.
+type Center struct {
+	Allocation Allocation
+}
+
+// medianModel and centerModel add their engines to the family's model.
+type (
+	medianModel struct{ *ordered.Model }
+	centerModel struct{ *ordered.Model }
+)
+
+func (Median) traits() core.Traits { return core.Traits{} }
+func (Plant) traits() core.Traits  { return core.Traits{FreeCount: true} }
+func (Center) traits() core.Traits { return core.Traits{} }
+
+func (m Median) build(in *core.Instance) (core.Model, error) {
+	return buildOrdered(in, ordered.Spec{Shares: m.Shares}, m.Allocation)
+}
+
+func (m Plant) build(in *core.Instance) (core.Model, error) {
+	return buildOrdered(in, ordered.Spec{SiteCosts: true}, m.Allocation)
+}
+
+func (m Center) build(in *core.Instance) (core.Model, error) {
+	return buildOrdered(in, ordered.Spec{Ranking: ordered.Ranking{Shape: ordered.Greatest}}, m.Allocation)
+}
+
+func buildOrdered(in *core.Instance, spec ordered.Spec, allocation Allocation) (core.Model, error) {
+	var err error
+	if spec.Rule, err = allocation.rule(); err != nil {
+		return nil, err
+	}
+	if spec.Shares, err = checkShares(spec.Shares); err != nil {
+		return nil, err
+	}
+	if in.Capacitated() {
+		if err := checkForCapacity(spec); err != nil {
+			return nil, err
+		}
+	}
+	model, err := ordered.New(in, spec)
+	switch {
+	case err != nil:
+		return nil, err
+	case spec.Ranking.Shape == ordered.Sum:
+		return &medianModel{model}, nil
+	case spec.Ranking.Shape == ordered.Greatest:
+		return &centerModel{model}, nil
+	}
+	return model, nil
+}
+
+func (a Allocation) rule() (capacity.Rule, error) {
+	switch a {
+	case "", AllocateWhole:
+		return capacity.Whole, nil
+	case AllocateSplit:
+		return capacity.Split, nil
+	case AllocateRanked:
+		return capacity.Ranked, nil
+	}
+	return 0, invalid("model.allocation", "%q is not known; use WHOLE, SPLIT or RANKED", a)
+}
+
+// checkShares returns the shares scaled to sum to exactly 1, less any zeros at the end.
+func checkShares(shares []float64) ([]float64, error) {
+	if len(shares) == 0 {
+		return []float64{1}, nil
+	}
+	total := 0.0
+	for _, share := range shares {
+		if !isAmount(share) {
+			return nil, invalid("model.shares", "%g is not a share; each must be from 0 to 1", share)
+		}
+		total += share
+	}
+	if math.Abs(total-1) > 1e-6 {
+		return nil, invalid("model.shares", "they sum to %.7g; make them sum to 1", total)
+	}
+	shares = slices.Clone(shares)
+	for shares[len(shares)-1] == 0 {
+		shares = shares[:len(shares)-1]
+	}
+	if math.Abs(total-1) > 1e-14 {
+		for level := range shares {
+			shares[level] /= total
+		}
+	}
+	return shares, nil
+}
+
+func checkForCapacity(spec ordered.Spec) error {
+	if !spec.Ranking.Monotone() {
+		return invalid("model.rankWeights", "with capacities a negative weight would reward sending demand further; use weights of 0 or more")
+	}
+	for level := 1; level < len(spec.Shares) && spec.Rule != capacity.Ranked; level++ {
+		if spec.Shares[level] > spec.Shares[level-1] {
+			return invalid("model.shares", "share %d is larger than share %d, so the best allocation would give it to the closer station; "+
+				"list the shares largest first, or use allocation RANKED", level+1, level)
+		}
+	}
+	return nil
+}

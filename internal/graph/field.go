@@ -64,7 +64,10 @@ type Paging struct {
 	After string `json:"after" id:"true" doc:"Return the items that follow this one."`
 }
 
-const defaultPage = 100
+const (
+	defaultPage = 100
+	maxPage     = 10_000
+)
 
 // Size returns the most items to return.
 func (p Paging) Size() int {

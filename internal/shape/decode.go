@@ -124,14 +124,22 @@ func assignString(target reflect.Value, value any, path string) error {
 		for _, option := range enum.Options() {
 			names = append(names, option.Name)
 		}
-		typed := text
-		text = strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToUpper(strings.TrimSpace(text)))
-		if !slices.Contains(names, text) {
-			return fault.Input("%s: %q is not one of its values%s", path, typed, mend(typed, names))
+		var err error
+		if text, err = Choose(path, text, names); err != nil {
+			return err
 		}
 	}
 	target.SetString(text)
 	return nil
+}
+
+// Choose returns the one of an enum's names that typed spells, in any case.
+func Choose(path, typed string, names []string) (string, error) {
+	name := strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToUpper(strings.TrimSpace(typed)))
+	if !slices.Contains(names, name) {
+		return "", fault.Input("%s: %q is not one of its values%s", path, typed, mend(typed, names))
+	}
+	return name, nil
 }
 
 func assignNumber(target reflect.Value, value any, path string, tag reflect.StructTag) error {

@@ -155,27 +155,30 @@ func (s *countState) Score() core.Score {
 	return sum.score()
 }
 
-func (s *countState) Try(m core.Move) core.Score {
+func (s *countState) Try(m core.Move) core.Score { return s.tryTimes(m, 1) }
+
+// tryTimes is Try for a move of so many units.
+func (s *countState) tryTimes(m core.Move, times int) core.Score {
 	var dropped, added []int32
-	total := s.total
+	total, by := s.total, int32(times)
 	if m.Drop != core.None {
-		dropped, total = s.rowsOf[m.Drop], total-1
+		dropped, total = s.rowsOf[m.Drop], total-times
 	}
 	if m.Add != core.None {
-		added, total = s.rowsOf[m.Add], total+1
+		added, total = s.rowsOf[m.Add], total+times
 	}
 	rewards, sum := s.under(total)
 	for _, row := range dropped {
 		k := s.count[row]
-		sum.add(s.weights[row], rewards[k-1], rewards[k])
-		s.count[row]--
+		sum.add(s.weights[row], rewards[k-by], rewards[k])
+		s.count[row] -= by
 	}
 	for _, row := range added {
 		k := s.count[row]
-		sum.add(s.weights[row], rewards[k+1], rewards[k])
+		sum.add(s.weights[row], rewards[k+by], rewards[k])
 	}
 	for _, row := range dropped {
-		s.count[row]++
+		s.count[row] += by
 	}
 	return sum.score()
 }

@@ -1,0 +1,305 @@
+package queue
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+const (
+	// Of the sites that a unit could move to, a ranking by count passes on so many, to which
+	// the nearest are added. A ranking by the hypercube is truer and passes on fewer.
+	keptByCount, nearestTried, keptByCube = 8, 4, 3
+	// With no ranking by count, and more sites than allSitesUpTo, only the nearest and a few
+	// drawn at random are tried.
+	allSitesUpTo, drawnSites = 60, 6
+)
+
+// A scored is a plan and its score on some rung, shared limits included.
+type scored struct {
+	units []int
+	score core.Score
+}
+
+// A climber is one iterated local search. It values moves on the top rung of those it is given,
+// and uses the rungs below to pick the few moves that are worth valuing.
+type climber struct {
+	in     *core.Instance
+	near   *core.Neighbours
+	random *rand.Rand
+	ledger *core.Ledger
+	rungs  []rung
+	judges []judge
+	// guide scales the partial credit. Climbers differ in it, as no one value suits all cases.
+	guide float64
+
+	now core.Score
+	// base is where the next kick starts. best is the best plan met by the true objective, which
+	// the guide may have led away from.
+	base, best scored
+	spent      float64 // work
+	awake      []int   // sites whose units have moves yet to be tried
+	options    []option
+}
+
+type option struct {
+	shift
+	score core.Score
+}
+
+// mount puts the climber on the last of rungs, at a plan.
+func (c *climber) mount(ctx context.Context, rungs []rung, units []int) {
+	for _, r := range rungs[len(c.rungs):] {
+		c.judges = append(c.judges, r.newJudge())
+	}
+	c.rungs = rungs
+	c.best = scored{slices.Clone(units), core.Worst()}
+	c.ledger.Reset(units)
+	c.arrive(ctx)
+	c.base = scored{slices.Clone(units), c.now}
+	c.awake = append(c.awake[:0], c.ledger.Open...)
+}
+
+// arrive values the ledger's plan.
+func (c *climber) arrive(ctx context.Context) {
+	for _, j := range c.judges {
+		j.moveTo(c.ledger.Units)
+	}
+	c.now = c.value(ctx, len(c.rungs)-1, shift{Move: core.Move{Drop: core.None, Add: core.None}})
+}
+
+func (c *climber) value(ctx context.Context, rung int, s shift) core.Score {
+	c.spent += c.rungs[rung].work
+	score, err := c.judges[rung].value(ctx, s)
+	if err != nil {
+		return core.Worst()
+	}
+	score.Violation += c.violation(s)
+	score.Guide *= c.guide
+	if rung == len(c.rungs)-1 && score.Better(c.best.score) {
+		c.best = scored{slices.Clone(c.ledger.Units), score}
+		s.repeat(func(m core.Move) { m.ApplyTo(c.best.units) })
+	}
+	return score
+}
+
+func (c *climber) violation(s shift) float64 {
+	switch s.count {
+	case 0:
+		return c.ledger.Violation()
+	case 1:
+		return c.ledger.Try(s.Move)
+	}
+	s.repeat(c.ledger.Apply)
+	defer s.reverse().repeat(c.ledger.Apply)
+	return c.ledger.Violation()
+}
+
+// descend improves the plan until no site is awake, ctx ends or the work spent reaches limit.
+func (c *climber) descend(ctx context.Context, limit float64) {
+	fewest, most := fleetRange(c.in)
+	for resize := fewest < most; ctx.Err() == nil && c.spent < limit; {
+		site := core.None
+		if n := len(c.awake); n > 0 {
+			k := c.random.IntN(n)
+			site, c.awake[k], c.awake = c.awake[k], c.awake[n-1], c.awake[:n-1]
+		} else if !resize {
+			return
+		}
+		if !c.improve(ctx, site) && site == core.None {
+			return
+		}
+	}
+}
+
+// improve makes a move from site, or an add if it is None, that leads to a better plan.
+func (c *climber) improve(ctx context.Context, site int) bool {
+	top := len(c.rungs) - 1
+	c.listOptions(site)
+	for rung := range top {
+		c.shortlist(ctx, rung, site)
+	}
+	chosen := option{score: c.now}
+	for _, o := range c.options {
+		if ctx.Err() != nil {
+			break
+		}
+		if o.score = c.value(ctx, top, o.shift); o.score.Leads(chosen.score) {
+			if chosen = o; top > 0 { // the options are in order of promise, and dear
+				break
+			}
+		}
+	}
+	if chosen.count == 0 {
+		return false
+	}
+	c.apply(chosen.shift)
+	for _, j := range c.judges {
+		j.moveTo(c.ledger.Units)
+	}
+	c.now = chosen.score
+	return true
+}
+
+func (c *climber) listOptions(site int) {
+	c.options = c.options[:0]
+	if site != core.None && c.ledger.Units[site] <= c.in.Sites[site].MinUnits {
+		return
+	}
+	offer := func(to int) {
+		for _, s := range c.shifts(site, to) {
+			if s.count > 0 {
+				c.options = append(c.options, option{shift: s})
+			}
+		}
+	}
+	if site != core.None {
+		offer(core.None)
+	}
+	if c.rungs[0].model.counts != nil || len(c.in.Sites) <= allSitesUpTo {
+		for to := range c.in.Sites {
+			offer(to)
+		}
+		return
+	}
+	if site != core.None {
+		for _, to := range c.near.Nearest(site) {
+			offer(to)
+		}
+	}
+	for range drawnSites {
+		offer(c.random.IntN(len(c.in.Sites)))
+		offer(c.ledger.Open[c.random.IntN(len(c.ledger.Open))])
+	}
+}
+
+// shifts returns the move of one unit and the move of a whole station, each with a count of 0
+// if it is not allowed.
+func (c *climber) shifts(from, to int) (shifts [2]shift) {
+	move := core.Move{Drop: from, Add: to}
+	if c.ledger.Allows(move) {
+		shifts[0] = shift{move, 1}
+	}
+	if from != core.None && to != core.None && c.ledger.Units[to] == 0 && !c.in.Sites[from].Kept() {
+		if n := c.ledger.Units[from]; n > 1 && n <= c.in.Sites[to].MaxUnits {
+			shifts[1] = shift{move, n}
+		}
+	}
+	return shifts
+}
+
+// shortlist keeps the options that look best from a lower rung, the best first.
+func (c *climber) shortlist(ctx context.Context, rung, site int) {
+	for k := range c.options {
+		if ctx.Err() == nil {
+			c.options[k].score = c.value(ctx, rung, c.options[k].shift)
+		}
+	}
+	slices.SortStableFunc(c.options, func(a, b option) int { return a.score.Guided().Compare(b.score.Guided()) })
+	keep := keptByCube
+	var nearest []int
+	if c.rungs[rung].model.counts != nil {
+		if keep = keptByCount; site != core.None {
+			nearest = c.near.Nearest(site)
+			nearest = nearest[:min(len(nearest), nearestTried)]
+		}
+	}
+	kept := c.options[:0]
+	for k, o := range c.options {
+		if k < keep || slices.Contains(nearest, o.Add) {
+			kept = append(kept, o)
+		}
+	}
+	c.options = kept
+}
+
+// apply makes a shift, and wakes the stations near its two ends.
+func (c *climber) apply(s shift) {
+	s.repeat(c.ledger.Apply)
+	for _, end := range [2]int{s.Drop, s.Add} {
+		if end == core.None {
+			continue
+		}
+		c.wake(end)
+		for _, site := range c.near.Nearest(end) {
+			c.wake(site)
+		}
+	}
+}
+
+func (c *climber) wake(site int) {
+	if c.ledger.Units[site] > 0 && !slices.Contains(c.awake, site) {
+		c.awake = append(c.awake, site)
+	}
+}
+
+// kick moves a few units of the base plan at random: some a short way, some to where the last
+// one went or came from, and some anywhere.
+func (c *climber) kick(ctx context.Context) {
+	c.ledger.Reset(c.base.units)
+	c.awake = c.awake[:0]
+	last := core.None
+	for left, tries := 1+c.random.IntN(4), 0; left > 0 && tries < 200; tries++ {
+		from, to := c.ledger.Open[c.random.IntN(len(c.ledger.Open))], c.random.IntN(len(c.in.Sites))
+		switch near, draw := c.near.Nearest(from), c.random.IntN(4); {
+		case draw < 2 && len(near) > 0:
+			to = near[c.random.IntN(len(near))]
+		case draw == 2 && last != core.None:
+			to = last
+		}
+		if s := c.shifts(from, to)[c.random.IntN(2)]; s.count > 0 {
+			c.apply(s)
+			left, last = left-1, [2]int{from, to}[c.random.IntN(2)]
+		}
+	}
+	c.arrive(ctx)
+}
+
+// explore finishes any descent under way, then kicks and descends so many times. It moves its base
+// to any plan that is no worse.
+func (c *climber) explore(ctx context.Context, kicks int, work float64) {
+	limit := c.spent + work
+	for ; ctx.Err() == nil && c.spent < limit; kicks-- {
+		if len(c.awake) == 0 {
+			if kicks <= 0 {
+				return
+			}
+			c.kick(ctx)
+		}
+		c.descend(ctx, limit)
+		if !c.base.score.Leads(c.now) {
+			c.base = scored{append(c.base.units[:0], c.ledger.Units...), c.now}
+		}
+	}
+}
+
+// randomPlan meets the counts, and leaves the other limits to the descent.
+func (c *climber) randomPlan() []int {
+	units, limits := c.in.KeptPlan(), &c.in.Limits
+	closed := slices.DeleteFunc(c.random.Perm(len(units)), func(j int) bool { return units[j] > 0 })
+	open := core.OpenSites(units)
+	count := limits.MinOpen
+	if limits.Units > 0 {
+		count = limits.MaxOpen
+	}
+	chosen := closed[:count-len(open)]
+	room := func() (total int) {
+		for _, j := range slices.Concat(open, chosen) {
+			total += c.in.Sites[j].MaxUnits
+		}
+		return total
+	}
+	if room() < limits.Units { // only the roomiest sites will do
+		slices.SortStableFunc(closed, func(a, b int) int { return c.in.Sites[b].MaxUnits - c.in.Sites[a].MaxUnits })
+	}
+	for _, j := range chosen {
+		units[j], open = 1, append(open, j)
+	}
+	for left := limits.Units - fleetOf(units); left > 0; left-- {
+		open = slices.DeleteFunc(open, func(j int) bool { return units[j] == c.in.Sites[j].MaxUnits })
+		units[open[c.random.IntN(len(open))]]++
+	}
+	return units
+}

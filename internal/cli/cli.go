@@ -15,6 +15,10 @@ import (
 )
 
 type commands struct {
+	Serve serveCommand `cmd:"" help:"Serve GraphQL at /graphql, with a worker inside."`
+
+	Worker workerCommand `cmd:"" help:"Work off queued runs."`
+
 	Migrate migrateCommand `cmd:"" help:"Create or update the product's own schemas."`
 
 	Version versionCommand `cmd:"" help:"Print the version."`

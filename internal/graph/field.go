@@ -9,7 +9,9 @@ import (
 	"context"
 	"encoding/json"
 	"reflect"
+	"strconv"
 
+	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/shape"
 )
 
@@ -75,6 +77,15 @@ func (p Paging) Size() int {
 		return defaultPage
 	}
 	return p.First
+}
+
+// Serial reads an ID argument that holds a positive whole number, and gives 0 if it is left out.
+func Serial(argument, text string) (int64, error) {
+	id, err := strconv.ParseInt(text, 10, 64)
+	if text != "" && (err != nil || id <= 0) {
+		return 0, fault.Input("%s is %.80q; give an id from an earlier reply", argument, text)
+	}
+	return id, nil
 }
 
 // GeoJSON is a geometry, served as an object.

@@ -1,0 +1,52 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"strings"
+	"unicode"
+
+	"github.com/pgsiting/pgsiting/server"
+)
+
+type serveCommand struct {
+	Listen     string   `env:"PGSITING_LISTEN" default:"127.0.0.1:8080" help:"The address to serve at. Any but loopback needs tokens in PGSITING_WRITE_TOKENS or PGSITING_READ_TOKENS."`
+	CORSOrigin []string `name:"cors-origin" env:"PGSITING_CORS_ORIGIN" placeholder:"ORIGIN" help:"Let pages from these web sites call the server."`
+	NoWorker   bool     `env:"PGSITING_NO_WORKER" help:"Leave all runs to other workers."`
+	workerFlags
+}
+
+func (c serveCommand) Run(ctx context.Context, e *env) error {
+	return c.serve(ctx, e, func(url string) { fmt.Fprintf(e.stdout, "Serving GraphQL at %s/graphql\n", url) })
+}
+
+// serve answers requests until ctx ends. It calls listening once the address is bound.
+func (c serveCommand) serve(ctx context.Context, e *env, listening func(url string)) error {
+	queue, err := c.queue(ctx, e)
+	if err != nil {
+		return err
+	}
+	config := serverConfig(c.Listen)
+	config.Origins = c.CORSOrigin
+	door, err := server.Listen(config)
+	if err != nil {
+		return err
+	}
+	listening(door.URL())
+	if !c.NoWorker {
+		return door.Serve(ctx, queue, queue.Work)
+	}
+	return door.Serve(ctx, queue, func(ctx context.Context) error {
+		<-ctx.Done()
+		return nil
+	})
+}
+
+// serverConfig takes tokens from the environment alone, because anyone on the machine can read a flag.
+func serverConfig(address string) server.Config {
+	tokens := func(variable string) []string {
+		return strings.FieldsFunc(os.Getenv(variable), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+	}
+	return server.Config{Address: address, ReadTokens: tokens("PGSITING_READ_TOKENS"), WriteTokens: tokens("PGSITING_WRITE_TOKENS")}
+}

@@ -1,0 +1,169 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/runs"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+)
+
+// watchEvery is how often a worker looks whether its run was cancelled.
+const watchEvery = 200 * time.Millisecond
+
+// task is what the pipeline is given.
+type task struct {
+	*runs.Run
+	scenario *scenario.Scenario
+	progress func(outcome.Progress)
+	// finish ends the run inside the transaction that publishes it.
+	finish func(context.Context, pgx.Tx, *outcome.Summary) error
+}
+
+// attempt is one try at a claimed run.
+type attempt struct {
+	*Queue
+	claim *runs.Claim
+	// control is a pool that the pipeline does not use, so that the lease is renewed however busy that is.
+	control *pgxpool.Pool
+	// admit, if set, waits for room to begin, and returns how to give it back.
+	admit func(context.Context) (leave func(), err error)
+	// report, if set, hears of progress too.
+	report func(outcome.Progress)
+	latest atomic.Pointer[outcome.Progress]
+}
+
+// execute runs the pipeline while it holds the lease. If it returns a summary, the run has
+// succeeded. Otherwise the caller says what becomes of the run.
+func (a *attempt) execute(ctx context.Context) (*outcome.Summary, error) {
+	var watcher sync.WaitGroup
+	defer watcher.Wait()
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	watcher.Go(func() { a.watch(ctx, stop) })
+
+	if a.admit != nil {
+		leave, err := a.admit(ctx)
+		if err != nil {
+			return nil, context.Cause(ctx)
+		}
+		defer leave()
+	}
+	if limit := a.Settings.MaxRunTime; limit > 0 {
+		timer := time.AfterFunc(limit, func() {
+			stop(fault.Input("the run took over its limit of %s; lower search.seconds, set a cutoff, or raise --max-run-time", limit))
+		})
+		defer timer.Stop()
+	}
+	summary, err := a.work(ctx)
+	if err != nil && ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	return summary, err
+}
+
+func (a *attempt) work(ctx context.Context) (summary *outcome.Summary, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			a.Log.Error("panic in a run", "run", a.claim.ID, "panic", cause, "stack", string(debug.Stack()))
+			summary, err = nil, fmt.Errorf("pgsiting met a fault of its own (%v); please report it with the scenario", cause)
+		}
+	}()
+	// From here on, a death of this process counts against the run.
+	a.latest.Store(&outcome.Progress{Stage: outcome.Reading})
+	if err := a.claim.Renew(ctx, a.control, a.latest.Load()); err != nil {
+		return nil, err
+	}
+	s, err := scenario.Parse(a.claim.Scenario)
+	if err != nil {
+		return nil, err
+	}
+	if limit := a.Settings.MaxRunTime; limit > 0 && s.Search.Seconds != nil && s.Search.Limit() > limit {
+		return nil, fault.Input("search.seconds is %g, over the limit of %s for a whole run; lower it, or raise --max-run-time", *s.Search.Seconds, limit)
+	}
+	err = a.pipeline(ctx, task{
+		Run: a.claim.Run, scenario: s,
+		progress: func(p outcome.Progress) {
+			a.latest.Store(&p)
+			if a.report != nil {
+				a.report(p)
+			}
+		},
+		finish: func(ctx context.Context, tx pgx.Tx, found *outcome.Summary) error {
+			summary = found
+			return a.claim.Succeed(ctx, tx, found)
+		},
+	})
+	if err != nil {
+		return nil, a.withhold(err)
+	}
+	return summary, nil
+}
+
+// withhold hides from a SQL submitter an error that was raised by a procedural function. The
+// function ran with the worker's rights, so its words may hold what the submitter may not read.
+func (a *attempt) withhold(err error) error {
+	server := new(pgconn.PgError)
+	if a.claim.Submitter == nil || !errors.As(err, &server) || server.Where == "" || db.Passing(err) {
+		return err
+	}
+	a.Log.Warn("error withheld from the submitter", "run", a.claim.ID, "error", err, "where", server.Where)
+	return fault.Input("a statement failed inside the database (SQLSTATE %s); the worker's log has the cause under run %d", server.Code, a.claim.ID)
+}
+
+// watch renews the lease and records progress, and stops the work once the claim is lost. It
+// rides out other errors: the search needs no database, which may be back by the time it ends.
+func (a *attempt) watch(ctx context.Context, stop context.CancelCauseFunc) {
+	var (
+		renewed time.Time
+		stage   outcome.Stage
+	)
+	for pause(ctx, watchEvery) {
+		beat, cancel := context.WithTimeout(ctx, a.Settings.RescueAfter/2)
+		err := a.claim.Check(beat, a.control)
+		progress := a.latest.Load()
+		if err == nil && (time.Since(renewed) > min(time.Second, a.Settings.RescueAfter/5) || progress != nil && progress.Stage != stage) {
+			// A renewal also fails once the run has succeeded, so only the check decides.
+			if a.claim.Renew(beat, a.control, progress) == nil && progress != nil {
+				stage = progress.Stage
+			}
+			renewed = time.Now()
+		}
+		cancel()
+		if errors.Is(err, runs.ErrLost) {
+			stop(err)
+		}
+	}
+}
+
+// record writes what became of a run, and keeps trying while the database is away and ctx is
+// live. If it gives up, the lease runs out and the run is rescued.
+func (a *attempt) record(ctx context.Context, write func(context.Context) error) {
+	for {
+		try, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+		err := write(try)
+		cancel()
+		if err == nil || errors.Is(err, runs.ErrLost) {
+			return
+		}
+		if !db.Passing(err) || !pause(ctx, 250*time.Millisecond) {
+			a.Log.Error("cannot record the end of an attempt", "run", a.claim.ID, "error", err)
+			return
+		}
+	}
+}
+
+// passing reports whether the same work may succeed later.
+func passing(err error) bool { return !fault.IsInput(err) && db.Passing(err) }

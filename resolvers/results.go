@@ -1,0 +1,85 @@
+package resolvers
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/graph"
+	"github.com/pgsiting/pgsiting/internal/publish"
+	"github.com/pgsiting/pgsiting/internal/results"
+	"github.com/pgsiting/pgsiting/internal/runs"
+	"github.com/pgsiting/pgsiting/internal/shape"
+)
+
+type rowArgs struct {
+	results.Filter
+	graph.Paging
+}
+
+func (r resolver) resultFields() []graph.Field {
+	const when = " Null until the run has succeeded, and an error once a later run has replaced them."
+	return []graph.Field{
+		graph.On("stations", "The run's stations and candidates."+when, r.stations),
+		graph.On("demand", "The run's demand, each with its first station."+when, r.demand),
+		graph.On("allocations", "The run's assignments of demand to stations, as lines."+when, r.allocations),
+		graph.Mutation("deleteResult", "Drop a result's layers, and return their names. The record of its runs stays.", r.deleteResult),
+	}
+}
+
+func (r resolver) stations(ctx context.Context, run *runs.Run, args struct {
+	Open *bool `json:"open" doc:"Only the open sites, or with false only the closed."`
+	rowArgs
+}) (*results.Page[results.StationRow], error) {
+	args.Test = args.Open
+	return results.Read[results.StationRow](ctx, r.queue.Pool, run, args.Filter, args.Paging)
+}
+
+func (r resolver) demand(ctx context.Context, run *runs.Run, args struct {
+	Served *bool `json:"served" doc:"Only the served demand, or with false only the unserved."`
+	rowArgs
+}) (*results.Page[results.DemandRow], error) {
+	args.Test = args.Served
+	return results.Read[results.DemandRow](ctx, r.queue.Pool, run, args.Filter, args.Paging)
+}
+
+func (r resolver) allocations(ctx context.Context, run *runs.Run, args rowArgs) (*results.Page[results.AllocationRow], error) {
+	return results.Read[results.AllocationRow](ctx, r.queue.Pool, run, args.Filter, args.Paging)
+}
+
+// resultKind is publish.Kind as an enum.
+type resultKind string
+
+func (resultKind) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "RUN", Doc: "The layers of a run."},
+		{Name: "STUDY", Doc: "The tables of a study."},
+		{Name: "PREPARED", Doc: "Prepared demand or candidates."},
+		{Name: "CHECK", Doc: "The findings of a check."},
+		{Name: "COMPARISON", Doc: "A comparison of two runs."},
+	}
+}
+
+func (r resolver) deleteResult(ctx context.Context, args struct {
+	Name string     `json:"name" required:"true" doc:"The result's name."`
+	Kind resultKind `json:"kind" doc:"What wrote the result. Default: RUN."`
+}) (names []string, err error) {
+	kind := publish.Kind(strings.ToLower(string(cmp.Or(args.Kind, "RUN"))))
+	err = pgx.BeginFunc(ctx, r.queue.Pool, func(tx pgx.Tx) error {
+		tables, err := publish.Delete(ctx, tx, kind, args.Name, "")
+		for _, table := range tables {
+			names = append(names, table.Name)
+		}
+		return err
+	})
+	if db.Code(err) == db.LockTimeout {
+		return nil, fault.Input("%w", err)
+	} else if err == nil && names == nil {
+		return nil, fault.Input("name: there is no %s result %q; check its name and kind", kind, args.Name)
+	}
+	return names, err
+}

@@ -1,0 +1,80 @@
+package resolvers
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/pgsiting/pgsiting/internal/graph"
+	"github.com/pgsiting/pgsiting/internal/runs"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+)
+
+type runArgs struct {
+	ID string `json:"id" id:"true" required:"true" doc:"The run's id."`
+}
+
+type waitArgs struct {
+	Wait int `json:"wait" min:"0" doc:"The most seconds to wait for it to end. It goes on if the wait runs out. Default: 0."`
+}
+
+func (a waitArgs) duration() time.Duration { return time.Duration(a.Wait) * time.Second }
+
+func (r resolver) runFields() []graph.Field {
+	return []graph.Field{
+		graph.Mutation("solve", "Queue a run of a scenario.", r.solve),
+		graph.Mutation("cancel", "Cancel a run. One that has ended is returned as it is.", r.cancel),
+		graph.Query("run", "The run with this id, or null if there is none.", r.run),
+		graph.Query("runs", "Runs, newest first. For the next page, give the last one's id as after.", r.runs),
+	}
+}
+
+func (r resolver) solve(ctx context.Context, args struct {
+	Scenario scenario.Scenario `json:"scenario" required:"true" doc:"A siting question: the tables, the travel costs, the model and its limits."`
+	waitArgs
+}) (*runs.Run, error) {
+	ids, err := runs.Submit(ctx, r.queue.Pool, 0, &args.Scenario)
+	if err != nil {
+		return nil, err
+	}
+	return r.queue.Wait(ctx, ids[0], args.duration())
+}
+
+func (r resolver) cancel(ctx context.Context, args runArgs) (*runs.Run, error) {
+	id, err := runs.ParseID(args.ID)
+	if err != nil {
+		return nil, err
+	}
+	return runs.Cancel(ctx, r.queue.Pool, id)
+}
+
+func (r resolver) run(ctx context.Context, args struct {
+	runArgs
+	waitArgs
+}) (run *runs.Run, err error) {
+	id, err := runs.ParseID(args.ID)
+	if err == nil {
+		run, err = r.queue.Wait(ctx, id, args.duration())
+	}
+	if errors.Is(err, runs.ErrNotFound) {
+		return nil, nil
+	}
+	return run, err
+}
+
+func (r resolver) runs(ctx context.Context, args struct {
+	Name   string      `json:"name" doc:"Only the runs of this name."`
+	Status runs.Status `json:"status" doc:"Only the runs with this status."`
+	Study  string      `json:"studyId" id:"true" doc:"The trials of this study. Default: all runs but trials."`
+	graph.Paging
+}) ([]*runs.Run, error) {
+	study, err := graph.Serial("studyId", args.Study)
+	if err != nil {
+		return nil, err
+	}
+	before, err := graph.Serial("after", args.After)
+	if err != nil {
+		return nil, err
+	}
+	return runs.List(ctx, r.queue.Pool, runs.Filter{Name: args.Name, Status: args.Status, Study: study, Before: before, Limit: args.Size()})
+}

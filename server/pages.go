@@ -1,0 +1,10 @@
+package server
+
+import (
+	"net/http"
+
+	"github.com/pgsiting/pgsiting/internal/jobs"
+)
+
+// pages serves every path that has no route of its own. It sits behind the gate, and must only read.
+func pages(*jobs.Queue) http.Handler { return http.NotFoundHandler() }

@@ -1,0 +1,16 @@
+-- name: shape
+SELECT coalesce(max(postgis_typmod_srid(atttypmod)) FILTER (WHERE attname = 'geom'), 0), bool_or(attname = 'geom'),
+       string_agg(format('t.%I', attname), ', ' ORDER BY attnum) FILTER (WHERE attname <> 'geom')
+FROM pg_attribute WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped
+
+-- name: filter
+($1 = '' OR t.role = $1) AND ($2 = '' OR t.site_id::text = $2)
+AND ($3::boolean IS NULL OR ({{test}}) = $3)
+AND ($4::float8[] IS NULL OR {{lonlat}} && ST_MakeEnvelope($4[1], $4[2], $4[3], $4[4], {{srid}}))
+
+-- name: count
+SELECT count(*) FROM {{table}} t WHERE {{filter}}
+
+-- name: page
+SELECT t.fid, t.site_id::text, {{demand}}, (SELECT to_json(c) FROM (SELECT {{columns}}) c), ST_AsGeoJSON({{lonlat}}, 9, 0)
+FROM {{table}} t WHERE {{filter}} AND t.fid > $5::bigint ORDER BY t.fid LIMIT $6

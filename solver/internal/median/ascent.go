@@ -1,0 +1,222 @@
+package median
+
+import (
+	"math"
+	"slices"
+)
+
+// ascent raises a Lagrangian bound by the volume algorithm (Barahona and Anbil 2000): it steps from
+// the best prices so far along a running average of subgradients. The same average of the chosen sites
+// estimates the linear relaxation's solution.
+type ascent struct {
+	table *table
+	// prices gave bound, the best so far.
+	prices []float64
+	bound  float64
+	// direction is the average subgradient; it is nil until the first step.
+	direction []float64
+	// openness is the average of each site's being chosen, from 0 to 1.
+	openness []float64
+	stride   float64
+	misses   int
+}
+
+var (
+	FirstStride = 0.1
+	ChildStride = 0.1
+	Blend = 0.1
+	Grow = 1.1
+	Shrink = 0.66
+	Patience = 10
+	ScaleMix = 1.0
+)
+
+// newAscent prices each row at the cost where it may expect an open site, if they were spread evenly.
+func newAscent(t *table, c *choice) *ascent {
+	a := &ascent{table: t, prices: make([]float64, len(t.rows)), bound: math.Inf(-1), stride: FirstStride}
+	_, most := c.room()
+	for i := range t.rows {
+		r := &t.rows[i]
+		a.prices[i] = r.weight * r.cost[min(int(r.need)*c.free/(2*most+1), len(r.site)-1)]
+		if r.weight == 0 {
+			a.prices[i] = r.fallback.Unserved / 2
+		}
+	}
+	return a
+}
+
+// branch returns an ascent that starts from the same prices, for a narrower choice.
+func (a *ascent) branch() *ascent {
+	if a == nil {
+		return nil
+	}
+	return &ascent{table: a.table, prices: slices.Clone(a.prices), bound: a.bound, stride: ChildStride}
+}
+
+// narrowIfWorthwhile moves to a smaller table once enough sites have been decided.
+func (a *ascent) narrowIfWorthwhile(c *choice, x *relaxation) {
+	if 10*c.free > 7*a.table.free {
+		return
+	}
+	x.work += int64(2*a.table.entries + 60*len(a.table.rows))
+	a.table, a.prices = a.table.narrow(c, a.prices)
+	a.direction = nil
+}
+
+// climber is the scratch space for ascents.
+type climber struct {
+	*relaxation
+	trial, floor, ceiling, scale []float64
+}
+
+func newClimber(sites, rows int) *climber {
+	room := func() []float64 { return make([]float64, rows) }
+	return &climber{newRelaxation(sites, rows), room(), room(), room(), room()}
+}
+
+// goal says what an ascent is for.
+type goal struct {
+	// target is the bound that steps aim at.
+	target float64
+	// enough is the bound at which to stop.
+	enough float64
+	// hopeless is the bound from which no plan is of interest, so that sites can be fixed.
+	hopeless float64
+}
+
+// climb takes up to steps steps, and fixes sites in c on the way. It returns the bound it began from.
+func (x *climber) climb(a *ascent, c *choice, g goal, steps int, stop func() bool) (from float64) {
+	a.narrowIfWorthwhile(c, x.relaxation)
+	t := a.table
+	x.measureRows(a)
+	if a.direction == nil {
+		a.bound = x.solve(t, c, a.prices)
+		a.direction = slices.Clone(x.excess[:len(t.rows)])
+		a.openness = make([]float64, len(c.state))
+		x.average(a, 1)
+		x.fix(c, g.hopeless-a.bound)
+	}
+	from = a.bound
+	for range steps {
+		if a.bound >= g.enough || c.free == 0 || stop() {
+			break
+		}
+		x.step(a, g.target)
+		bound := x.solve(t, c, x.trial)
+		blend, agrees := x.blend(a)
+		x.average(a, blend)
+		if bound > a.bound {
+			copy(a.prices, x.trial)
+			a.bound, a.misses = bound, 0
+			if agrees {
+				a.stride = min(2, a.stride*Grow)
+			}
+			x.fix(c, g.hopeless-bound)
+		} else if a.misses++; a.misses >= Patience {
+			a.stride, a.misses = a.stride*Shrink, 0
+		}
+		x.work += int64(8 * len(t.rows))
+	}
+	return from
+}
+
+// measureRows finds the range of each row's price, and the size of its steps. Rows differ by orders of
+// magnitude in weight, and in how far their price must rise, so steps grow with the rise so far.
+func (x *climber) measureRows(a *ascent) {
+	t := a.table
+	for i := range t.rows {
+		r := &t.rows[i]
+		x.floor[i], x.ceiling[i] = r.weight*r.cost[0], t.penalised(r.fallback)
+		a.prices[i] = min(max(a.prices[i], x.floor[i]), x.ceiling[i])
+		next := x.ceiling[i]
+		if r.weight > 0 {
+			// The next cost above the price, or a cost of the row's own order rather than the penalty.
+			reach, _ := slices.BinarySearch(r.cost, a.prices[i]/r.weight)
+			for reach < len(r.cost) && r.cost[reach] == r.cost[0] {
+				reach++
+			}
+			if reach < len(r.cost) {
+				next = r.weight * r.cost[reach]
+			} else {
+				next = min(next, r.fallback.Cost+t.dearest*r.fallback.Unserved)
+			}
+		}
+		x.scale[i] = math.Pow(max(next, a.prices[i]) - x.floor[i], ScaleMix)
+	}
+	x.work += int64(30 * len(t.rows))
+}
+
+// step sets the trial prices by Polyak's rule, leaving out rows that press against their range.
+func (x *climber) step(a *ascent, target float64) {
+	norm := 0.0
+	for i, d := range a.direction {
+		if d > 0 && a.prices[i] >= x.ceiling[i] {
+			d = 0
+		}
+		x.trial[i] = d * x.scale[i]
+		norm += d * x.trial[i]
+	}
+	length := 0.0
+	if norm > 0 {
+		length = a.stride * (target - a.bound) / norm
+	}
+	for i, price := range a.prices {
+		price += length * x.trial[i]
+		if price > x.ceiling[i] {
+			price = x.ceiling[i]
+		} else if price < x.floor[i] {
+			price = x.floor[i]
+		}
+		x.trial[i] = price
+	}
+}
+
+// blend returns the part of the new subgradient that makes the direction shortest, within limits, and
+// whether the two point the same way.
+func (x *climber) blend(a *ascent) (part float64, agrees bool) {
+	var old, cross, fresh float64
+	for i, d := range a.direction {
+		e := x.excess[i]
+		if e > 0 && x.trial[i] >= x.ceiling[i] {
+			// The fallback serves the row.
+			e, x.excess[i] = 0, 0
+		}
+		old += d * d * x.scale[i]
+		cross += d * e * x.scale[i]
+		fresh += e * e * x.scale[i]
+	}
+	part = Blend
+	if spread := old - 2*cross + fresh; spread > 0 {
+		part = min(max((old-cross)/spread, Blend/10), Blend)
+	}
+	return part, cross >= 0
+}
+
+func (x *climber) average(a *ascent, part float64) {
+	for i, d := range a.direction {
+		a.direction[i] = d + part*(x.excess[i]-d)
+	}
+	for _, site := range a.table.sites {
+		a.openness[site] += part * (float64(x.chosen[site]) - a.openness[site])
+	}
+}
+
+// rounded returns the plan of the sites most often chosen.
+func (a *ascent) rounded(c *choice) []int32 {
+	var open, undecided []int32
+	key, total := make([]float64, len(c.state)), 0.0
+	for _, site := range a.table.sites {
+		switch c.state[site] {
+		case opened:
+			open = append(open, site)
+		case free:
+			undecided = append(undecided, site)
+			key[site] = -a.openness[site]
+			total += a.openness[site]
+		}
+	}
+	least, most := c.room()
+	count := min(max(int(math.Round(total)), least), most)
+	selectLeast(undecided, key, count)
+	return append(open, undecided[:count]...)
+}

@@ -1,0 +1,143 @@
+package median
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// builder makes a table. It drops closed sites, cuts each row where it is sure to be served, and
+// merges rows that rank the same sites in the same order: they always pick the same site, so their
+// costs add up, however much those differ.
+type builder struct {
+	table  *table
+	choice *choice
+	// spare is how many free sites may stay closed.
+	spare int
+	// slots is a hash table of row numbers plus one, with linear probing.
+	slots []int32
+	// keptSite and keptCost hold the row in hand; the arenas hold rows that had to be copied.
+	keptSite, siteArena []int32
+	keptCost, costArena []float64
+}
+
+func newBuilder(c *choice, siteCost []float64, rows int) *builder {
+	t := &table{siteCost: siteCost, free: c.free, rows: make([]row, 0, min(rows, 1024))}
+	for site, s := range c.state {
+		if s != closed {
+			t.sites = append(t.sites, int32(site))
+		}
+	}
+	least, _ := c.room()
+	return &builder{table: t, choice: c, spare: c.free - least, slots: make([]int32, 2<<bits.Len(uint(rows)))}
+}
+
+// add returns the number of the row that r went into, or -1 if r is a constant, and r's new fallback.
+func (b *builder) add(r row) (at int, fallback Value) {
+	undecided, dropped := b.cut(&r)
+	if undecided == 0 {
+		lacking := r.need
+		for k, site := range r.site {
+			if b.choice.state[site] == opened {
+				b.table.base.Cost += r.weight * r.cost[k]
+				lacking--
+			}
+		}
+		b.table.base.add(r.fallback, float64(lacking))
+		return -1, r.fallback
+	}
+	if dropped > 0 {
+		b.dropClosed(&r)
+	}
+	slot := b.find(&r)
+	if *slot > 0 {
+		b.merge(&b.table.rows[*slot-1], &r)
+		return int(*slot - 1), r.fallback
+	}
+	r.owned = dropped > 0 && r.weight == 1
+	if dropped > 0 {
+		r.site, r.cost = store(&b.siteArena, r.site), store(&b.costArena, r.cost)
+	}
+	b.table.rows = append(b.table.rows, r)
+	b.table.entries += len(r.site)
+	*slot = int32(len(b.table.rows))
+	return len(b.table.rows) - 1, r.fallback
+}
+
+// cut ends the row at the site by which every plan has met its need, and counts the free and the
+// closed sites before that.
+func (b *builder) cut(r *row) (undecided, dropped int) {
+	sure := int32(0)
+	for k, site := range r.site {
+		s := b.choice.state[site]
+		if s == closed {
+			dropped++
+			continue
+		}
+		if s == opened || undecided >= b.spare {
+			if sure++; sure == r.need {
+				r.fallback = Value{Cost: r.weight * r.cost[k]}
+				r.site, r.cost = r.site[:k], r.cost[:k]
+				break
+			}
+		}
+		if s == free {
+			undecided++
+		}
+	}
+	return undecided, dropped
+}
+
+func (b *builder) dropClosed(r *row) {
+	b.keptSite, b.keptCost = b.keptSite[:0], b.keptCost[:0]
+	for k, site := range r.site {
+		if b.choice.state[site] != closed {
+			b.keptSite, b.keptCost = append(b.keptSite, site), append(b.keptCost, r.cost[k])
+		}
+	}
+	r.site, r.cost = b.keptSite, b.keptCost
+}
+
+// find returns the slot of the row that r can merge with, or else an empty one.
+func (b *builder) find(r *row) *int32 {
+	const golden = 0x9E3779B97F4A7C15
+	hash := uint64(r.need)
+	for _, site := range r.site {
+		hash = (bits.RotateLeft64(hash, 23) + uint64(site)) * golden
+	}
+	for at := hash >> 32; ; at++ {
+		slot := &b.slots[at&uint64(len(b.slots)-1)]
+		if *slot == 0 {
+			return slot
+		}
+		if other := &b.table.rows[*slot-1]; other.need == r.need && slices.Equal(other.site, r.site) {
+			return slot
+		}
+	}
+}
+
+func (b *builder) merge(into, r *row) {
+	into.fallback.add(r.fallback, 1)
+	if r.weight == 0 {
+		return
+	}
+	if !into.owned {
+		into.cost = store(&b.costArena, into.cost)
+		for k := range into.cost {
+			into.cost[k] *= into.weight
+		}
+		into.weight, into.owned = 1, true
+	}
+	for k, cost := range r.cost {
+		into.cost[k] += r.weight * cost
+	}
+}
+
+// store copies values into an arena, which grows by whole blocks so that earlier copies stay put.
+func store[T any](arena *[]T, values []T) []T {
+	if cap(*arena)-len(*arena) < len(values) {
+		*arena = make([]T, 0, max(len(values), 256, min(2*cap(*arena), 1<<16)))
+	}
+	start := len(*arena)
+	*arena = append(*arena, values...)
+	return (*arena)[start:len(*arena):len(*arena)]
+}

@@ -1,0 +1,203 @@
+package median
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// explorer is an iterated local search. It disturbs the plan in one neighbourhood, descends, and keeps
+// the result if it is no worse, or now and then if it is a little worse.
+type explorer struct {
+	*searcher
+	random *rand.Rand
+	// inGuide marks the sites of a plan to borrow from, and differing lists those where it is not ours.
+	inGuide   []bool
+	differing []int32
+}
+
+var Heat = 0.002
+var PGuide = 30
+var PLocal = 40
+
+// explore goes on from the loaded plan until stop says so. It returns the best plan that it met.
+func (e *explorer) explore(guide []int32, stop func() bool) []int32 {
+	best, bestValue := e.plan(), e.value
+	if len(e.open) == 0 || len(e.shut) == 0 || len(e.table.rows) == 0 {
+		return best
+	}
+	e.follow(guide)
+	// A worse plan is taken on the scale of what one site typically saves.
+	temperature := Heat * e.typicalLoss()
+	for !stop() {
+		before := e.value
+		e.journal = e.journal[:0]
+		e.disturb()
+		e.descend(func() bool { return len(e.journal) > 200 })
+		e.work += 50
+		switch {
+		case e.value < bestValue-e.noise:
+			best, bestValue = e.plan(), e.value
+			e.work += int64(len(e.table.sites))
+		case e.value > before+e.noise+temperature*e.random.ExpFloat64():
+			e.undo()
+		}
+	}
+	if e.value <= bestValue+e.noise {
+		return e.plan()
+	}
+	return best
+}
+
+func (e *explorer) typicalLoss() float64 {
+	sites := append([]int32(nil), e.open...)
+	selectLeast(sites, e.loss, len(sites)/2)
+	return math.Abs(e.loss[sites[len(sites)/2]])
+}
+
+func (e *explorer) follow(guide []int32) {
+	clear(e.inGuide)
+	for _, site := range guide {
+		e.inGuide[site] = true
+	}
+	e.differing = e.differing[:0]
+	for _, site := range guide {
+		if !e.isOpen[site] {
+			e.differing = append(e.differing, site)
+		}
+	}
+}
+
+// disturb changes the plan at random, and leaves the count within its range.
+func (e *explorer) disturb() {
+	barred := int32(-1)
+	switch draw := e.random.IntN(100); {
+	case draw < PGuide && len(e.differing) > 0:
+		e.relink(e.pick(e.differing), 2+e.random.IntN(1<<e.random.IntN(6)))
+	case draw < PGuide+PLocal:
+		e.shake(e.pick(e.open), 1+e.random.IntN(3))
+	default:
+		barred = e.relocate()
+	}
+	least, most := e.choice.room()
+	for len(e.open) > most {
+		site, _ := e.bestToClose(barred)
+		e.flip(site)
+	}
+	for len(e.open) < least {
+		site, _ := e.bestToOpen(barred)
+		e.flip(site)
+	}
+}
+
+func (e *explorer) pick(sites []int32) int32 { return sites[e.random.IntN(len(sites))] }
+
+// rowNear returns a row close to a site, whose order then serves as the site's neighbours.
+func (e *explorer) rowNear(site int32) *row {
+	watchers := e.watchers[site]
+	if len(watchers) == 0 {
+		return &e.table.rows[e.random.IntN(len(e.table.rows))]
+	}
+	best := watchers[e.random.IntN(len(watchers))]
+	for range 4 {
+		if w := watchers[e.random.IntN(len(watchers))]; w.position < best.position {
+			best = w
+		}
+	}
+	return &e.table.rows[best.row]
+}
+
+// relink is path relinking (Glover 1997) in one neighbourhood: it makes the plan agree with the guide
+// on the differing sites nearest to one of them.
+func (e *explorer) relink(around int32, changes int) {
+	var closing [40]int32
+	closings := 0
+	sites := e.rowNear(around).site
+	sites = sites[:min(len(sites), 4*changes*(len(e.shut)/len(e.open)+1))]
+	e.work += int64(len(sites))
+	for _, site := range sites {
+		if e.isOpen[site] == e.inGuide[site] {
+			continue
+		}
+		if e.isOpen[site] {
+			closing[closings] = site
+			closings++
+		} else {
+			e.flip(site)
+		}
+		if changes--; changes <= 0 && (len(e.journal) == closings || changes <= -4) {
+			break
+		}
+	}
+	for _, site := range closing[:closings] {
+		e.flip(site)
+	}
+}
+
+// shake swaps up to so many open sites near one of them for shut sites close by.
+func (e *explorer) shake(around int32, swaps int) {
+	sites := e.rowNear(around).site
+	span := min(len(sites), (swaps+1)*(len(e.shut)/len(e.open)+1))
+	var closing [4]int32
+	closings := 0
+	for _, site := range sites[:min(len(sites), 2*span)] {
+		if e.isOpen[site] && closings < swaps {
+			closing[closings] = site
+			closings++
+		}
+	}
+	for range swaps {
+		if site := e.pick(sites[:span]); !e.isOpen[site] {
+			e.flip(site)
+		}
+	}
+	for _, site := range closing[:closings] {
+		e.flip(site)
+	}
+}
+
+// relocate opens a promising site and closes a dispensable one, wherever they are.
+func (e *explorer) relocate() int32 {
+	in, out := e.pick(e.shut), e.pick(e.open)
+	for range 1 << e.random.IntN(6) {
+		if site := e.pick(e.shut); e.gain[site] > e.gain[in] {
+			in = site
+		}
+	}
+	for range min(1<<e.random.IntN(6), len(e.open)/2) {
+		if site := e.pick(e.open); e.loss[site] < e.loss[out] {
+			out = site
+		}
+	}
+	// Where the count is free, one of the two alone is a move too.
+	least, most := e.choice.room()
+	kind := e.random.IntN(3)
+	if kind != 0 || len(e.open) == least {
+		e.flip(in)
+	}
+	if kind != 1 || len(e.open) > most {
+		e.flip(out)
+	}
+	return -1
+}
+
+// scatter returns a plan to start from: sites that are nearest to rows drawn at random.
+func scatter(t *table, c *choice, random *rand.Rand) []int32 {
+	least, most := c.room()
+	lacking := min(max(int(math.Sqrt(float64(c.free))), least), most)
+	drawn := c.clone()
+	draw := func(site int32) {
+		if lacking > 0 && drawn.state[site] == free {
+			drawn.decide(site, opened)
+			lacking--
+		}
+	}
+	for range min(2*lacking, len(t.rows)) {
+		draw(t.rows[random.IntN(len(t.rows))].site[0])
+	}
+	for _, site := range t.sites {
+		draw(site)
+	}
+	drawn.most = 0
+	open, _ := drawn.only()
+	return open
+}

@@ -1,0 +1,159 @@
+package median
+
+import "math"
+
+// relaxation solves the Lagrangian subproblem (Cornuéjols, Fisher and Nemhauser 1977). Each row pays
+// a price instead of having to be served, each site earns what the prices exceed its costs by, and the
+// sites that earn most are opened. Any prices give a lower bound. It is one goroutine's scratch space.
+type relaxation struct {
+	// net is what opening each site adds to the bound.
+	net []float64
+	// order lists the free sites; the first count of them are chosen.
+	order []int32
+	count int
+	// chosen is 1 for the sites open in the subproblem.
+	chosen []uint8
+	// reach is how many sites of each row cost less than its price.
+	reach []int32
+	// excess is each row's need less the chosen sites within its reach: a subgradient.
+	excess []float64
+	work   int64
+}
+
+func newRelaxation(sites, rows int) *relaxation {
+	return &relaxation{
+		net: make([]float64, sites), chosen: make([]uint8, sites),
+		reach: make([]int32, rows), excess: make([]float64, rows),
+	}
+}
+
+// roundingGuard times the size of a bound's terms is taken off it, to cover floating-point error.
+const roundingGuard = 1e-13
+
+// solve returns the bound on the penalised value of every plan that c allows. No price may exceed its
+// row's penalised fallback. It takes time linear in the entries that prices reach.
+func (x *relaxation) solve(t *table, c *choice, prices []float64) float64 {
+	for _, site := range t.sites {
+		x.net[site], x.chosen[site] = t.siteCost[site], 0
+	}
+	bound := t.penalised(t.base) + x.collect(t, prices)
+	size := math.Abs(bound)
+	x.choose(t, c)
+	for _, site := range t.sites {
+		if x.chosen[site] == 1 {
+			bound += x.net[site]
+			size += math.Abs(x.net[site])
+		}
+	}
+	x.measureExcess(t)
+	x.work += int64(8*len(t.sites) + 16*len(t.rows))
+	return bound - roundingGuard*size
+}
+
+// collect credits each site with its earnings, and returns what the rows pay.
+func (x *relaxation) collect(t *table, prices []float64) (paid float64) {
+	net, reached := x.net, 0
+	for i := range t.rows {
+		r := &t.rows[i]
+		price, weight, sites := prices[i], r.weight, r.site
+		costs, k := r.cost[:len(sites)], 0
+		for ; k < len(sites); k++ {
+			saving := price - weight*costs[k]
+			if saving <= 0 {
+				break
+			}
+			net[sites[k]] -= saving
+		}
+		x.reach[i] = int32(k)
+		reached += k
+		paid += price * float64(r.need)
+	}
+	x.work += int64(reached) * 3 / 2
+	return paid
+}
+
+func (x *relaxation) choose(t *table, c *choice) {
+	x.order, x.count = x.order[:0], 0
+	for _, site := range t.sites {
+		switch c.state[site] {
+		case opened:
+			x.chosen[site] = 1
+		case free:
+			x.order = append(x.order, site)
+			if x.net[site] < 0 {
+				x.count++
+			}
+		}
+	}
+	least, most := c.room()
+	x.count = min(max(x.count, least), most)
+	selectLeast(x.order, x.net, x.count)
+	for _, site := range x.order[:x.count] {
+		x.chosen[site] = 1
+	}
+}
+
+func (x *relaxation) measureExcess(t *table) {
+	chosen := x.chosen
+	for i := range t.rows {
+		r := &t.rows[i]
+		lacking := r.need
+		for _, site := range r.site[:x.reach[i]] {
+			lacking -= int32(chosen[site])
+		}
+		x.excess[i] = float64(lacking)
+	}
+}
+
+// fix decides each free site for which going against the subproblem would add at least slack to the
+// bound. It must follow solve on the same choice.
+func (x *relaxation) fix(c *choice, slack float64) {
+	least, most := c.room()
+	// Opening another site saves at best displaced; closing a chosen one costs at least replacement.
+	displaced, replacement := math.Inf(-1), math.Inf(1)
+	if x.count < most {
+		displaced = 0
+	}
+	if x.count > least {
+		replacement = 0
+	}
+	in, out := x.order[:x.count], x.order[x.count:]
+	for _, site := range in {
+		displaced = max(displaced, x.net[site])
+	}
+	for _, site := range out {
+		replacement = min(replacement, x.net[site])
+		if x.net[site]-displaced >= slack {
+			c.decide(site, closed)
+		}
+	}
+	for _, site := range in {
+		if replacement-x.net[site] >= slack {
+			c.decide(site, opened)
+		}
+	}
+}
+
+// selectLeast moves the k sites of least key to the front, in linear expected time (Hoare's FIND).
+func selectLeast(sites []int32, key []float64, k int) {
+	for low, high := 0, len(sites)-1; low < k && k <= high; {
+		pivot, i, j := key[sites[(low+high)/2]], low, high
+		for i <= j {
+			for key[sites[i]] < pivot {
+				i++
+			}
+			for key[sites[j]] > pivot {
+				j--
+			}
+			if i <= j {
+				sites[i], sites[j] = sites[j], sites[i]
+				i, j = i+1, j-1
+			}
+		}
+		if k <= j {
+			high = j
+		} else {
+			low = i
+		}
+	}
+}

@@ -28,18 +28,18 @@ var (
 	Grow = 1.1
 	Shrink = 0.66
 	Patience = 10
-	ScaleMix = 1.0
+	TollScale = 1.0
 )
 
 // newAscent prices each row at the cost where it may expect an open site, if they were spread evenly.
 func newAscent(t *table, c *choice) *ascent {
-	a := &ascent{table: t, prices: make([]float64, len(t.rows)), bound: math.Inf(-1), stride: FirstStride}
+	a := &ascent{table: t, prices: make([]float64, len(t.rows)+len(t.limits)), bound: math.Inf(-1), stride: FirstStride}
 	_, most := c.room()
 	for i := range t.rows {
 		r := &t.rows[i]
 		a.prices[i] = r.weight * r.cost[min(int(r.need)*c.free/(2*most+1), len(r.site)-1)]
 		if r.weight == 0 {
-			a.prices[i] = r.fallback.Unserved / 2
+			a.prices[i] = r.fallback.unserved / 2
 		}
 	}
 	return a
@@ -55,7 +55,7 @@ func (a *ascent) branch() *ascent {
 
 // narrowIfWorthwhile moves to a smaller table once enough sites have been decided.
 func (a *ascent) narrowIfWorthwhile(c *choice, x *relaxation) {
-	if 10*c.free > 7*a.table.free {
+	if 10*c.free >= 7*a.table.free {
 		return
 	}
 	x.work += int64(2*a.table.entries + 60*len(a.table.rows))
@@ -91,14 +91,14 @@ func (x *climber) climb(a *ascent, c *choice, g goal, steps int, stop func() boo
 	x.measureRows(a)
 	if a.direction == nil {
 		a.bound = x.solve(t, c, a.prices)
-		a.direction = slices.Clone(x.excess[:len(t.rows)])
+		a.direction = slices.Clone(x.excess[:len(a.prices)])
 		a.openness = make([]float64, len(c.state))
 		x.average(a, 1)
 		x.fix(c, g.hopeless-a.bound)
 	}
 	from = a.bound
 	for range steps {
-		if a.bound >= g.enough || c.free == 0 || stop() {
+		if a.bound >= g.enough || c.free == 0 && !t.lumpy || stop() {
 			break
 		}
 		x.step(a, g.target)
@@ -138,10 +138,18 @@ func (x *climber) measureRows(a *ascent) {
 			if reach < len(r.cost) {
 				next = r.weight * r.cost[reach]
 			} else {
-				next = min(next, r.fallback.Cost+t.dearest*r.fallback.Unserved)
+				next = min(next, r.fallback.cost+t.dearest*r.fallback.unserved)
 			}
 		}
-		x.scale[i] = math.Pow(max(next, a.prices[i]) - x.floor[i], ScaleMix)
+		x.scale[i] = max(next, a.prices[i]) - x.floor[i]
+	}
+	// A toll moves the net of a site as all of the site's rows do together.
+	perSite := 0.0
+	for _, scale := range x.scale[:len(t.rows)] {
+		perSite += scale / float64(len(t.sites))
+	}
+	for i := len(t.rows); i < len(a.prices); i++ {
+		x.floor[i], x.ceiling[i], x.scale[i] = 0, math.Inf(1), TollScale*(perSite+a.prices[i])
 	}
 	x.work += int64(30 * len(t.rows))
 }
@@ -150,7 +158,7 @@ func (x *climber) measureRows(a *ascent) {
 func (x *climber) step(a *ascent, target float64) {
 	norm := 0.0
 	for i, d := range a.direction {
-		if d > 0 && a.prices[i] >= x.ceiling[i] {
+		if d > 0 && a.prices[i] >= x.ceiling[i] || d < 0 && a.prices[i] <= x.floor[i] {
 			d = 0
 		}
 		x.trial[i] = d * x.scale[i]
@@ -177,8 +185,8 @@ func (x *climber) blend(a *ascent) (part float64, agrees bool) {
 	var old, cross, fresh float64
 	for i, d := range a.direction {
 		e := x.excess[i]
-		if e > 0 && x.trial[i] >= x.ceiling[i] {
-			// The fallback serves the row.
+		if e > 0 && x.trial[i] >= x.ceiling[i] || e < 0 && x.trial[i] <= x.floor[i] {
+			// The fallback serves the row, or the limit has slack.
 			e, x.excess[i] = 0, 0
 		}
 		old += d * d * x.scale[i]

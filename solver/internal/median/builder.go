@@ -1,7 +1,8 @@
 package median
 
 import (
-	"math/bits"
+	"math"
+"math/bits"
 	"slices"
 )
 
@@ -13,6 +14,8 @@ type builder struct {
 	choice *choice
 	// spare is how many free sites may stay closed.
 	spare int
+	// anyOrder says that costs do not count, so that rows merge if they have the same set of sites.
+	anyOrder bool
 	// slots is a hash table of row numbers plus one, with linear probing.
 	slots []int32
 	// keptSite and keptCost hold the row in hand; the arenas hold rows that had to be copied.
@@ -20,8 +23,8 @@ type builder struct {
 	keptCost, costArena []float64
 }
 
-func newBuilder(c *choice, siteCost []float64, rows int) *builder {
-	t := &table{siteCost: siteCost, free: c.free, rows: make([]row, 0, min(rows, 1024))}
+func newBuilder(c *choice, terms terms, rows int) *builder {
+	t := &table{terms: terms, free: c.free, rows: make([]row, 0, min(rows, 1024))}
 	for site, s := range c.state {
 		if s != closed {
 			t.sites = append(t.sites, int32(site))
@@ -32,34 +35,43 @@ func newBuilder(c *choice, siteCost []float64, rows int) *builder {
 }
 
 // add returns the number of the row that r went into, or -1 if r is a constant, and r's new fallback.
-func (b *builder) add(r row) (at int, fallback Value) {
+func (b *builder) add(r row) (at int, fallback value) {
 	undecided, dropped := b.cut(&r)
-	if undecided == 0 {
+	if r.weight == 0 && r.fallback.unserved == 0 {
+		return -1, r.fallback
+	}
+	if undecided == 0 && (b.table.capacity == nil || len(r.site) == dropped) {
 		lacking := r.need
 		for k, site := range r.site {
 			if b.choice.state[site] == opened {
-				b.table.base.Cost += r.weight * r.cost[k]
+				b.table.base.cost += r.weight * r.cost[k]
 				lacking--
 			}
 		}
 		b.table.base.add(r.fallback, float64(lacking))
 		return -1, r.fallback
 	}
-	if dropped > 0 {
+	copied := dropped > 0 || b.anyOrder
+	if copied {
 		b.dropClosed(&r)
 	}
-	slot := b.find(&r)
-	if *slot > 0 {
-		b.merge(&b.table.rows[*slot-1], &r)
-		return int(*slot - 1), r.fallback
+	// With capacities, demands that rank the sites alike may still go to different ones.
+	if b.table.capacity == nil || r.weight == 0 {
+		slot := b.find(&r)
+		if *slot > 0 {
+			b.merge(&b.table.rows[*slot-1], &r)
+			return int(*slot - 1), r.fallback
+		}
+		*slot = int32(len(b.table.rows) + 1)
 	}
-	r.owned = dropped > 0 && r.weight == 1
-	if dropped > 0 {
-		r.site, r.cost = store(&b.siteArena, r.site), store(&b.costArena, r.cost)
+	if r.owned = copied && r.weight == 1; copied {
+		r.site = store(&b.siteArena, r.site)
+		if r.weight > 0 {
+			r.cost = store(&b.costArena, r.cost)
+		}
 	}
 	b.table.rows = append(b.table.rows, r)
 	b.table.entries += len(r.site)
-	*slot = int32(len(b.table.rows))
 	return len(b.table.rows) - 1, r.fallback
 }
 
@@ -73,9 +85,9 @@ func (b *builder) cut(r *row) (undecided, dropped int) {
 			dropped++
 			continue
 		}
-		if s == opened || undecided >= b.spare {
+		if b.isSure(site, undecided) {
 			if sure++; sure == r.need {
-				r.fallback = Value{Cost: r.weight * r.cost[k]}
+				r.fallback = value{cost: r.weight * r.cost[k]}
 				r.site, r.cost = r.site[:k], r.cost[:k]
 				break
 			}
@@ -87,6 +99,15 @@ func (b *builder) cut(r *row) (undecided, dropped int) {
 	return undecided, dropped
 }
 
+// isSure reports whether a site, or else a free one before it, is open and has room in every plan.
+func (b *builder) isSure(site int32, freeBefore int) bool {
+	if b.table.capacity != nil {
+		return b.choice.state[site] == opened && math.IsInf(b.table.capacity[site], 1)
+	}
+	return b.choice.state[site] == opened || freeBefore >= b.spare
+}
+
+// dropClosed moves the row to scratch space. A row of no weight keeps any costs of the right length.
 func (b *builder) dropClosed(r *row) {
 	b.keptSite, b.keptCost = b.keptSite[:0], b.keptCost[:0]
 	for k, site := range r.site {
@@ -94,13 +115,18 @@ func (b *builder) dropClosed(r *row) {
 			b.keptSite, b.keptCost = append(b.keptSite, site), append(b.keptCost, r.cost[k])
 		}
 	}
-	r.site, r.cost = b.keptSite, b.keptCost
+	if r.site, r.cost = b.keptSite, r.cost[:len(b.keptSite)]; r.weight > 0 {
+		r.cost = b.keptCost
+	}
+	if b.anyOrder {
+		slices.Sort(r.site)
+	}
 }
 
 // find returns the slot of the row that r can merge with, or else an empty one.
 func (b *builder) find(r *row) *int32 {
 	const golden = 0x9E3779B97F4A7C15
-	hash := uint64(r.need)
+	hash := uint64(r.need) + math.Float64bits(b.bulk(r))
 	for _, site := range r.site {
 		hash = (bits.RotateLeft64(hash, 23) + uint64(site)) * golden
 	}
@@ -109,13 +135,22 @@ func (b *builder) find(r *row) *int32 {
 		if *slot == 0 {
 			return slot
 		}
-		if other := &b.table.rows[*slot-1]; other.need == r.need && slices.Equal(other.site, r.site) {
+		if other := &b.table.rows[*slot-1]; other.need == r.need && b.bulk(other) == b.bulk(r) && slices.Equal(other.site, r.site) {
 			return slot
 		}
 	}
 }
 
+// bulk is a row's load for each unit of its weight, which must agree for rows to share capacity as one.
+func (b *builder) bulk(r *row) float64 {
+	if b.table.capacity == nil || r.fallback.unserved == 0 {
+		return 0
+	}
+	return r.load / r.fallback.unserved
+}
+
 func (b *builder) merge(into, r *row) {
+	into.load += r.load
 	into.fallback.add(r.fallback, 1)
 	if r.weight == 0 {
 		return

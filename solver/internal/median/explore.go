@@ -20,12 +20,11 @@ var PGuide = 30
 var PLocal = 40
 
 // explore goes on from the loaded plan until stop says so. It returns the best plan that it met.
-func (e *explorer) explore(guide []int32, stop func() bool) []int32 {
+func (e *explorer) explore(stop func() bool) []int32 {
 	best, bestValue := e.plan(), e.value
-	if len(e.open) == 0 || len(e.shut) == 0 || len(e.table.rows) == 0 {
+	if !e.canMove() {
 		return best
 	}
-	e.follow(guide)
 	// A worse plan is taken on the scale of what one site typically saves.
 	temperature := Heat * e.typicalLoss()
 	for !stop() {
@@ -69,22 +68,21 @@ func (e *explorer) follow(guide []int32) {
 
 // disturb changes the plan at random, and leaves the count within its range.
 func (e *explorer) disturb() {
-	barred := int32(-1)
 	switch draw := e.random.IntN(100); {
 	case draw < PGuide && len(e.differing) > 0:
 		e.relink(e.pick(e.differing), 2+e.random.IntN(1<<e.random.IntN(6)))
 	case draw < PGuide+PLocal:
 		e.shake(e.pick(e.open), 1+e.random.IntN(3))
 	default:
-		barred = e.relocate()
+		e.relocate()
 	}
 	least, most := e.choice.room()
 	for len(e.open) > most {
-		site, _ := e.bestToClose(barred)
+		site, _ := e.bestToClose()
 		e.flip(site)
 	}
 	for len(e.open) < least {
-		site, _ := e.bestToOpen(barred)
+		site, _ := e.bestToOpen()
 		e.flip(site)
 	}
 }
@@ -156,7 +154,7 @@ func (e *explorer) shake(around int32, swaps int) {
 }
 
 // relocate opens a promising site and closes a dispensable one, wherever they are.
-func (e *explorer) relocate() int32 {
+func (e *explorer) relocate() {
 	in, out := e.pick(e.shut), e.pick(e.open)
 	for range 1 << e.random.IntN(6) {
 		if site := e.pick(e.shut); e.gain[site] > e.gain[in] {
@@ -177,7 +175,6 @@ func (e *explorer) relocate() int32 {
 	if kind != 1 || len(e.open) > most {
 		e.flip(out)
 	}
-	return -1
 }
 
 // scatter returns a plan to start from: sites that are nearest to rows drawn at random.
@@ -197,7 +194,37 @@ func scatter(t *table, c *choice, random *rand.Rand) []int32 {
 	for _, site := range t.sites {
 		draw(site)
 	}
-	drawn.most = 0
-	open, _ := drawn.only()
-	return open
+	return drawn.open()
 }
+
+// wander is the explorer for problems with capacities, shares or limits, which the searcher does not
+// see. It proposes moves, and each that could be an improvement is valued in full.
+func (w *worker) wander(from *plan) *plan {
+	e, t := w.explorer, w.first
+	for e.canMove() && !w.exhausted() {
+		e.journal = e.journal[:0]
+		if out := e.pick(e.open); e.random.IntN(2) == 0 {
+			e.disturb()
+		} else if in, _ := e.bestSwap(out, -1); in >= 0 {
+			if next, _ := e.bestSwap(out, in); next >= 0 && e.random.IntN(2) == 0 {
+				in = next
+			}
+			e.flip(in)
+			e.flip(out)
+		}
+		e.work += 200
+		toBeat := t.penalised(from.value) + WanderHeat*from.cost/float64(len(from.open))*e.random.ExpFloat64()
+		if e.value < toBeat {
+			if p := w.offer(e.plan()); p != nil && t.penalised(p.value) < toBeat {
+				from = p
+				continue
+			}
+		}
+		e.undo()
+	}
+	return from
+}
+
+var WanderHeat = 0.01
+
+func (e *explorer) canMove() bool { return len(e.open) > 0 && len(e.shut) > 0 && len(e.table.rows) > 0 }

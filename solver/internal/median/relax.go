@@ -17,6 +17,7 @@ type relaxation struct {
 	reach []int32
 	// excess is each row's need less the chosen sites within its reach: a subgradient.
 	excess []float64
+	packing
 	work   int64
 }
 
@@ -30,22 +31,35 @@ func newRelaxation(sites, rows int) *relaxation {
 // roundingGuard times the size of a bound's terms is taken off it, to cover floating-point error.
 const roundingGuard = 1e-13
 
-// solve returns the bound on the penalised value of every plan that c allows. No price may exceed its
-// row's penalised fallback. It takes time linear in the entries that prices reach.
+// solve returns the bound on the penalised value of every plan that c allows. The rows' prices, of
+// which none may exceed its penalised fallback, are followed by the limits' tolls.
+// It takes time linear in the entries that prices reach.
 func (x *relaxation) solve(t *table, c *choice, prices []float64) float64 {
 	for _, site := range t.sites {
-		x.net[site], x.chosen[site] = t.siteCost[site], 0
+		x.net[site] = t.siteCost[site]
 	}
-	bound := t.penalised(t.base) + x.collect(t, prices)
-	size := math.Abs(bound)
-	x.choose(t, c)
+	refund := x.charge(t, prices[len(t.rows):])
+	bound := t.penalised(t.base)
+	if t.capacity == nil {
+		bound += x.collect(t, prices)
+		x.choose(t, c)
+		x.measureExcess(t)
+	} else {
+		bound += x.collectPacked(t, c, prices)
+		for again := true; again; again = x.packChosen(t) {
+			x.choose(t, c)
+		}
+		x.measurePackedExcess(t)
+	}
+	x.measureOverruns(t, c)
+	size := math.Abs(bound) + math.Abs(refund)
+	bound -= refund
 	for _, site := range t.sites {
 		if x.chosen[site] == 1 {
 			bound += x.net[site]
 			size += math.Abs(x.net[site])
 		}
 	}
-	x.measureExcess(t)
 	x.work += int64(8*len(t.sites) + 16*len(t.rows))
 	return bound - roundingGuard*size
 }
@@ -75,6 +89,7 @@ func (x *relaxation) collect(t *table, prices []float64) (paid float64) {
 func (x *relaxation) choose(t *table, c *choice) {
 	x.order, x.count = x.order[:0], 0
 	for _, site := range t.sites {
+		x.chosen[site] = 0
 		switch c.state[site] {
 		case opened:
 			x.chosen[site] = 1

@@ -190,7 +190,7 @@ func (s *searcher) flip(site int32) {
 	s.work += int64(2 * len(s.watchers[site]))
 }
 
-// shiftGain accounts for a row whose nearest site moves from close to far, or with sign -1 back.
+// shiftGain accounts for a row whose nearest site moves from near to far, or with sign -1 back.
 func (s *searcher) shiftGain(r *row, near, far *nearest, sign float64) {
 	gain, change := s.gain, sign*(far.firstCost-near.firstCost)
 	s.value += change
@@ -246,11 +246,11 @@ func (s *searcher) bestSwap(out, barred int32) (in int32, profit float64) {
 	return in, profit - s.loss[out]
 }
 
-// bestToOpen returns the shut site of greatest gain but for the one barred, or -1.
-func (s *searcher) bestToOpen(barred int32) (best int32, gain float64) {
+// bestToOpen returns the shut site of greatest gain, or -1.
+func (s *searcher) bestToOpen() (best int32, gain float64) {
 	best, gain = -1, math.Inf(-1)
 	for _, site := range s.shut {
-		if s.gain[site] > gain && site != barred {
+		if s.gain[site] > gain {
 			best, gain = site, s.gain[site]
 		}
 	}
@@ -258,11 +258,11 @@ func (s *searcher) bestToOpen(barred int32) (best int32, gain float64) {
 	return best, gain
 }
 
-// bestToClose returns the open site of least loss but for the one barred, or -1.
-func (s *searcher) bestToClose(barred int32) (best int32, loss float64) {
+// bestToClose returns the open site of least loss, or -1.
+func (s *searcher) bestToClose() (best int32, loss float64) {
 	best, loss = -1, math.Inf(1)
 	for _, site := range s.open {
-		if s.loss[site] < loss && site != barred {
+		if s.loss[site] < loss {
 			best, loss = site, s.loss[site]
 		}
 	}
@@ -286,8 +286,8 @@ func (s *searcher) descend(stop func() bool) {
 			}
 		}
 		s.pending = s.pending[:0]
-		in, gain := s.bestToOpen(-1)
-		out, loss := s.bestToClose(-1)
+		in, gain := s.bestToOpen()
+		out, loss := s.bestToClose()
 		switch {
 		case stop():
 			return

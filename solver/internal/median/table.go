@@ -3,6 +3,8 @@ package median
 import (
 	"math"
 	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
 )
 
 // row stands for one or more demands. It pays weight × cost for each of its first need open sites,
@@ -11,31 +13,42 @@ type row struct {
 	site     []int32
 	cost     []float64
 	weight   float64
-	fallback Value
-	need     int32
+	fallback value
+	// load is what the row puts on each site that serves it, where there are capacities.
+	load float64
+	need int32
 	// owned says that cost belongs to this row alone and is already weighted.
 	owned bool
+}
+
+// terms is what a table has in common with those made from it.
+type terms struct {
+	siteCost []float64
+	// capacity is nil if there is none. lumpy says that rows must go whole and differ in load.
+	capacity []float64
+	lumpy    bool
+	limits   []limit
+	// dearest is the greatest cost of any pair, before weighting.
+	dearest float64
+	// penalty is the cost put on a unit of unserved weight. It is at least dearest, so no row prefers
+	// its fallback to a site.
+	penalty float64
+	// base is the value of the demand that no decision can affect.
+	base value
 }
 
 // table is a problem reduced by what is known of its sites. Sites keep their numbers. Rows share
 // memory with the table that they came from wherever they can. A finished table is never changed.
 type table struct {
+	terms
 	rows []row
 	// sites lists those not closed, and free counts those undecided, when the table was made.
-	sites    []int32
-	free     int
-	siteCost []float64
-	// base is the value of the demand that no decision can affect.
-	base    Value
+	sites   []int32
+	free    int
 	entries int
-	// penalty is the cost put on a unit of unserved weight. It is at least the dearest cost, so no
-	// row prefers its fallback to a site.
-	penalty float64
-	// dearest is the greatest cost of any pair, before weighting.
-	dearest float64
 }
 
-func (t *table) penalised(v Value) float64 { return v.Cost + t.penalty*v.Unserved }
+func (t *table) penalised(v value) float64 { return v.cost + t.penalty*v.unserved }
 
 // withPenalty returns the table with another penalty.
 func (t *table) withPenalty(penalty float64) *table {
@@ -44,20 +57,12 @@ func (t *table) withPenalty(penalty float64) *table {
 	return &copied
 }
 
-// firstTable reduces a problem.
-//
-// Shares become rows by summation by parts: Σ θ_l d_(l) = Σ (θ_k − θ_k+1) × (the sum of the k least costs).
-func firstTable(p *Problem, c *choice) *table {
-	siteCost, shares := p.SiteCosts, p.Shares
-	if siteCost == nil {
-		siteCost = make([]float64, len(p.Kept))
-	}
-	if len(shares) == 0 {
-		shares = []float64{1}
-	}
-	b := newBuilder(c, siteCost, len(p.Weights)*len(shares))
-	for demand, weight := range p.Weights {
-		sites, costs := p.Row(demand)
+// newTable reduces a problem. Shares become rows by summation by parts:
+// Σ θ_l d_(l) = Σ (θ_k − θ_k+1) × (the sum of the k least costs).
+func newTable(in *core.Instance, matrix *core.Matrix, shares []float64, terms terms, c *choice) *table {
+	b := newBuilder(c, terms, len(in.Weights)*len(shares))
+	for demand, weight := range in.Weights {
+		sites, costs := matrix.Row(demand)
 		if len(costs) > 0 {
 			b.table.dearest = max(b.table.dearest, costs[len(costs)-1])
 		}
@@ -66,42 +71,47 @@ func firstTable(p *Problem, c *choice) *table {
 				share -= shares[level+1]
 			}
 			if w := weight * share; w > 0 {
-				b.add(row{site: sites, cost: costs, weight: w, fallback: Value{Unserved: w}, need: int32(level + 1)})
+				b.add(row{
+					site: sites, cost: costs, weight: w, fallback: value{unserved: w},
+					load: in.Loads[demand] * share, need: int32(level + 1),
+				})
 			}
 		}
 	}
 	return b.table
 }
 
-// coverTable returns the problem of leaving the least weight unserved, whatever the cost.
+// coverTable returns the problem of leaving the least weight unserved, whatever the cost. The order of
+// a row's sites then means nothing, so many more rows merge.
 func (t *table) coverTable(c *choice) *table {
-	b := newBuilder(c, make([]float64, len(t.siteCost)), len(t.rows))
-	b.table.base.Unserved, b.table.penalty = t.base.Unserved, 1
+	b := newBuilder(c, terms{
+		siteCost: make([]float64, len(t.siteCost)), capacity: t.capacity, limits: t.limits,
+		penalty: 1, base: value{unserved: t.base.unserved},
+	}, len(t.rows))
+	b.anyOrder = true
 	for _, r := range t.rows {
-		if r.fallback.Unserved > 0 {
-			r.weight, r.fallback.Cost = 0, 0
-			r.site = slices.Clone(r.site)
-			slices.Sort(r.site)
+		if r.fallback.unserved > 0 {
+			r.weight, r.fallback.cost = 0, 0
 			b.add(r)
 		}
 	}
 	return b.table
 }
 
-// narrow reduces the table by further decisions, and carries the rows' prices over.
+// narrow reduces the table by further decisions, and carries the prices of its rows and limits over.
 //
 // A long row is cut well past the last site that its price reaches, and falls back on the first cost
 // cut off. That can only lower a plan's value, so bounds stay valid, but plans must be valued on the
 // first table.
 func (t *table) narrow(c *choice, prices []float64) (*table, []float64) {
-	b := newBuilder(c, t.siteCost, len(t.rows))
-	b.table.base, b.table.penalty, b.table.dearest = t.base, t.penalty, t.dearest
-	carried := make([]float64, 0, len(t.rows))
+	const shortRow = 64
+	b := newBuilder(c, t.terms, len(t.rows))
+	carried := make([]float64, 0, len(prices))
 	for i, r := range t.rows {
-		if r.weight > 0 && len(r.site) > 64 {
+		if r.weight > 0 && len(r.site) > shortRow {
 			reach, _ := slices.BinarySearch(r.cost, prices[i]/r.weight)
-			if end := 4*reach + 64; end < len(r.site) {
-				r.fallback = Value{Cost: r.weight * r.cost[end]}
+			if end := 4*reach + shortRow; end < len(r.site) {
+				r.fallback = value{cost: r.weight * r.cost[end]}
 				r.site, r.cost = r.site[:end], r.cost[:end]
 			}
 		}
@@ -113,22 +123,22 @@ func (t *table) narrow(c *choice, prices []float64) (*table, []float64) {
 			carried[at] += min(prices[i], t.penalised(fallback))
 		}
 	}
-	return b.table, carried
+	return b.table, append(carried, prices[len(t.rows):]...)
 }
 
-// value returns what a plan is worth. isOpen is scratch, all zero before and after.
-func (t *table) value(open []int32, isOpen []uint8) Value {
+// valueOf returns what a plan is worth without capacities. isOpen is scratch, all zero before and after.
+func (t *table) valueOf(open []int32, isOpen []uint8) value {
 	total := t.base
 	for _, site := range open {
 		isOpen[site] = 1
-		total.Cost += t.siteCost[site]
+		total.cost += t.siteCost[site]
 	}
 	for i := range t.rows {
 		r := &t.rows[i]
 		lacking := r.need
 		for k, site := range r.site {
 			if isOpen[site] == 1 {
-				total.Cost += r.weight * r.cost[k]
+				total.cost += r.weight * r.cost[k]
 				if lacking--; lacking == 0 {
 					break
 				}
@@ -143,39 +153,52 @@ func (t *table) value(open []int32, isOpen []uint8) Value {
 }
 
 // grain returns, for each part of a value, a step that any two plans differ by a multiple of, or 0.
-// A bound then has only to come within one step of the best plan.
-func (t *table) grain() Value {
+// A bound then has only to come within one step of the best plan. If rows may be divided among sites,
+// only weight that is also load keeps a grain, as a flow in whole numbers has a whole optimum.
+func (t *table) grain(divided bool) value {
 	var unserved, cost divisor
+	cost.none = divided
 	for _, site := range t.sites {
 		cost.include(t.siteCost[site])
+		if divided && !math.IsInf(t.capacity[site], 1) {
+			unserved.include(t.capacity[site])
+		}
 	}
 	for i := range t.rows {
 		r := &t.rows[i]
-		unserved.include(r.fallback.Unserved)
-		cost.include(r.fallback.Cost)
+		unserved.none = unserved.none || divided && (r.weight != r.load || r.weight != r.fallback.unserved && r.fallback.unserved > 0)
+		unserved.include(r.fallback.unserved)
+		if divided {
+			unserved.include(r.load)
+		}
+		cost.include(r.fallback.cost)
 		for k := 0; k < len(r.cost) && !cost.none; k++ {
 			cost.include(r.weight * r.cost[k])
 		}
 	}
-	return Value{Unserved: float64(unserved.value), Cost: float64(cost.value)}
+	return value{unserved: unserved.grain(), cost: cost.grain()}
 }
 
 // divisor is the greatest common divisor of some numbers, or none if one is not whole.
 type divisor struct {
-	value int64
-	none  bool
+	common int64
+	none   bool
 }
 
 func (d *divisor) include(number float64) {
 	whole := int64(number)
-	if d.none || float64(whole) != number || math.Abs(number) > 1<<52 {
-		*d = divisor{none: true}
-		return
-	}
-	if d.value == 1 {
+	d.none = d.none || float64(whole) != number || math.Abs(number) > 1<<52
+	if d.none || d.common == 1 {
 		return
 	}
 	for whole = max(whole, -whole); whole != 0; {
-		d.value, whole = whole, d.value%whole
+		d.common, whole = whole, d.common%whole
 	}
+}
+
+func (d *divisor) grain() float64 {
+	if d.none {
+		return 0
+	}
+	return float64(d.common)
 }

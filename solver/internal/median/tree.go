@@ -9,15 +9,18 @@ import "math"
 // the best plan. Cost may discard only once cover has shown that nothing in the node serves more.
 type node struct {
 	choice
-	// cover is nil if the best plan served all that can be served when the root was made.
+	// cover is nil if the first plan served all that can be served. cost is nil until the root needs it.
 	cover, cost *ascent
-	// coverStalled says that more steps on cover are not worth taking at this node.
-	coverStalled bool
 	// unserved and penalised are the best bounds from cover and cost, here or at an ancestor.
 	unserved, penalised float64
-	depth, stints       int
+	depth               int
 	// slow counts the stints in a row that gained little.
 	slow int
+	// coverStalled and costStalled say that more steps are not worth taking at this node.
+	coverStalled, costStalled bool
+	// leaf is the one plan left, once it has been valued, and effort what its next allocation may take.
+	leaf   *plan
+	effort int
 }
 
 var RootStint = 30
@@ -25,27 +28,33 @@ var NodeStint = 15
 var RootRatio = 0.01
 var NodeRatio = 0.15
 var BranchAt = 0.5
-
-// step is how much better a plan must be, in a part of its value with this grain, to count as better.
-func step(value, grain float64) float64 { return max(grain-margin(value), margin(value)) }
+var Over = 0.5
+var PenaltyTimes = 8.0
 
 // servesNoMore reports whether no plan of the node leaves less unserved than the best plan.
 func (w *worker) servesNoMore(n *node) bool {
-	return n.unserved >= w.best.Unserved-step(w.best.Unserved, w.grain.Unserved)
+	slack := w.unservedMargin()
+	return n.unserved >= w.best.unserved-max(w.grain.unserved-slack, slack)
 }
 
 func (w *worker) coverGoal() goal {
-	best := w.best.Unserved
-	hopeless := math.Nextafter(best+margin(best), math.Inf(1))
-	return goal{target: best + max(w.grain.Unserved, 0.01*best, 1e-3*w.lightest), enough: hopeless, hopeless: hopeless}
+	best := w.best.unserved
+	hopeless := best + w.unservedMargin()
+	return goal{target: hopeless + max(w.grain.unserved, 0.01*best, 1e-3*w.lightest), enough: hopeless, hopeless: hopeless}
+}
+
+// toBeat is the cost from which a plan that serves as much as the best plan is no better.
+func (w *worker) toBeat() float64 {
+	slack := margin(w.best.cost)
+	return w.best.cost - max(w.grain.cost-slack, slack)
 }
 
 func (w *worker) costGoal(n *node) goal {
-	best := n.cost.table.penalised(w.best.Value)
-	g := goal{enough: best - step(w.best.Cost, w.grain.Cost), hopeless: math.Inf(1)}
-	g.target = best + max(Over*(best-n.cost.bound), 1e-6*math.Abs(w.best.Cost))
-	if math.IsInf(g.target, 0) {
-		g.target = best
+	fine := n.cost.table.penalty * w.best.unserved
+	g := goal{target: w.best.cost + fine, enough: w.toBeat() + fine, hopeless: math.Inf(1)}
+	if bound := n.cost.bound; !math.IsInf(bound, 0) {
+		// Aiming past the best plan keeps the steps from dying away as the bound nears it.
+		g.target += max(Over*(g.target-bound), 1e-6*w.best.cost)
 	}
 	if w.servesNoMore(n) {
 		g.hopeless = g.enough
@@ -53,77 +62,124 @@ func (w *worker) costGoal(n *node) goal {
 	return g
 }
 
-var Over = 0.5
+// costBound is a cost that no plan of the node goes below while it serves as much as the best plan.
+func (w *worker) costBound(n *node) float64 {
+	bound := 0.0
+	if n.cost != nil {
+		bound = max(bound, n.penalised-n.cost.table.penalty*w.best.unserved)
+	}
+	if n.leaf != nil && (value{unserved: n.leaf.floor.unserved}).compare(value{unserved: w.best.unserved}) >= 0 {
+		bound = max(bound, n.leaf.floor.cost)
+	}
+	return bound
+}
 
 // spent reports whether the bounds show that a node holds no better plan.
 func (w *worker) spent(n *node) bool {
 	least, most := n.room()
-	return least > most || n.unserved >= w.coverGoal().hopeless || n.cost != nil && n.penalised >= w.costGoal(n).hopeless
+	return least > most || n.unserved >= w.coverGoal().hopeless ||
+		n.leaf != nil && n.leaf.floor.compare(w.best.value) >= 0 ||
+		w.servesNoMore(n) && (w.costBound(n) >= w.toBeat() || n.cost != nil && n.penalised >= w.costGoal(n).hopeless)
+}
+
+// boundPenalty is the penalty for the cost relaxation. Any penalty gives a valid bound. If all can be
+// served, the higher the better; otherwise a high one would multiply the slack in the cover.
+func (w *worker) boundPenalty() float64 {
+	if w.best.unserved == 0 {
+		return w.first.penalty
+	}
+	return PenaltyTimes * w.typical
 }
 
 // descendTree works depth first from a node until the budget is used, and returns the nodes left.
-func (w *worker) descendTree(start *node) []*node {
+func (w *worker) descendTree(start *node) (left []*node) {
 	stack := []*node{start}
 	for len(stack) > 0 && !w.exhausted() {
 		n := stack[len(stack)-1]
-		stack = w.advance(n, stack[:len(stack)-1])
+		stack = stack[:len(stack)-1]
+		switch {
+		case !w.enforceLimits(&n.choice) || w.spent(n) || !w.valueLeaf(n):
+		case w.tighten(n):
+			stack = append(stack, n)
+		case n.leaf == nil:
+			stack = append(stack, w.split(n)...)
+		case n == start:
+			w.packLeaf(n)
+			fallthrough
+		default:
+			// Packing is dear, so a leaf waits until its bound is the lowest.
+			left = append(left, n)
+		}
 	}
-	if len(stack) > 0 && w.hint != nil {
+	if len(stack) > 0 && w.hint != nil && w.simple == w.first {
 		w.polish(w.hint)
 	}
-	return stack
+	return append(left, stack...)
 }
 
-// advance does one stint of work on a node, and pushes what is left of it.
-func (w *worker) advance(n *node, stack []*node) []*node {
-	if w.spent(n) {
-		return stack
+// valueLeaf offers the plan of a node that has just one left. It reports whether the node is still open,
+// as a leaf is when its allocation may not be the best.
+func (w *worker) valueLeaf(n *node) bool {
+	if n.settle(); n.free > 0 || n.leaf != nil {
+		return true
 	}
-	if open, ok := n.only(); ok {
-		w.offer(open)
-		return stack
+	if n.leaf = w.offer(n.open()); n.leaf == nil {
+		return false
 	}
-	guide := n.cover
-	if n.cover != nil && !n.coverStalled {
+	n.unserved, n.effort = max(n.unserved, n.leaf.floor.unserved), firstEffort
+	return !w.spent(n)
+}
+
+// firstEffort is what a leaf's first search for the best whole allocation may take.
+const firstEffort = 20_000
+
+func (w *worker) packLeaf(n *node) {
+	n.leaf = w.allocate(n.leaf.open, n.effort)
+	n.unserved, n.effort = max(n.unserved, n.leaf.floor.unserved), 8*n.effort
+}
+
+// tighten does one stint of work on a node's bounds, and reports whether there was any worth doing.
+func (w *worker) tighten(n *node) bool {
+	if n.cover != nil && !n.coverStalled && n.leaf == nil {
 		n.coverStalled = w.stint(n, n.cover, w.coverGoal())
 		n.unserved = max(n.unserved, n.cover.bound)
-		w.hint = n.cover.rounded(&n.choice)
-		if n.coverStalled && n.depth == 0 && !w.spent(n) {
+		if w.suggest(n, n.cover, n.coverStalled && !w.servesNoMore(n)) && n.coverStalled && n.depth == 0 {
 			w.polish(w.hint)
 		}
-		return append(stack, n)
+		return true
 	}
 	if n.cost == nil {
 		n.cost = newAscent(w.first.withPenalty(w.boundPenalty()), &n.choice)
 	}
-	if settled := w.servesNoMore(n); settled || n.depth == 0 {
-		stalled := w.stint(n, n.cost, w.costGoal(n))
-		n.penalised = max(n.penalised, n.cost.bound)
-		if least, most := n.room(); least <= most {
-			w.hint = n.cost.rounded(&n.choice)
-			if stalled || n.depth == 0 {
-				w.offer(w.hint)
-			}
-		}
-		if _, leaf := n.only(); !stalled || leaf || w.spent(n) {
-			return append(stack, n)
-		}
-		if settled || guide == nil {
-			guide = n.cost
-		}
+	if n.costStalled || n.depth > 0 && n.leaf == nil && !w.servesNoMore(n) {
+		return false
 	}
-	return n.split(guide, stack)
+	n.costStalled = w.stint(n, n.cost, w.costGoal(n))
+	n.penalised = max(n.penalised, n.cost.bound)
+	w.suggest(n, n.cost, n.costStalled || n.depth == 0)
+	return true
 }
 
-// stint climbs for a while, and reports whether the bound has stalled short of its goal.
+// suggest rounds a relaxation to a hint, if the node is still open, and offers it if asked to.
+func (w *worker) suggest(n *node, a *ascent, offer bool) bool {
+	if w.spent(n) {
+		return false
+	}
+	if w.hint = a.rounded(&n.choice); offer {
+		w.offer(w.hint)
+	}
+	return true
+}
+
+// stint climbs for a while, and reports whether the bound has stalled short of its goal. The root gets
+// more patience, since what it gains serves the whole tree.
 func (w *worker) stint(n *node, a *ascent, g goal) (stalled bool) {
 	steps, ratio, patience := NodeStint, NodeRatio, 1
 	if n.depth == 0 {
 		steps, ratio, patience = RootStint, RootRatio, 3
 	}
-	before, wasFree := w.climb(a, &n.choice, g, steps, w.cancelled), n.free
-	_ = wasFree
-	if n.slow++; a.bound-before > ratio*(g.enough-before) {
+	before := w.climb(a, &n.choice, g, steps, w.cancelled)
+	if n.slow++; a.bound < g.enough && a.bound-before > ratio*(g.enough-before) {
 		n.slow = 0
 	}
 	if stalled = n.slow >= patience; stalled {
@@ -132,21 +188,25 @@ func (w *worker) stint(n *node, a *ascent, g goal) (stalled bool) {
 	return stalled
 }
 
-// split pushes two children, which close and open the site that the relaxation is least sure of.
-func (n *node) split(guide *ascent, stack []*node) []*node {
+// split returns two children, which close and open the site that the relaxation is least sure of.
+func (w *worker) split(n *node) []*node {
+	guide := n.cost
+	if guide.openness == nil || n.cover != nil && !w.servesNoMore(n) {
+		guide = n.cover
+	}
 	site, doubt := int32(-1), math.Inf(1)
 	for _, s := range guide.table.sites {
 		if d := math.Abs(guide.openness[s] - BranchAt); n.state[s] == free && d < doubt {
 			site, doubt = s, d
 		}
 	}
-	for _, to := range [2]state{closed, opened} {
-		child := &node{
+	children := make([]*node, 2)
+	for k, to := range [2]state{closed, opened} {
+		children[k] = &node{
 			choice: n.clone(), cover: n.cover.branch(), cost: n.cost.branch(),
 			unserved: n.unserved, penalised: n.penalised, depth: n.depth + 1,
 		}
-		child.decide(site, to)
-		stack = append(stack, child)
+		children[k].decide(site, to)
 	}
-	return stack
+	return children
 }

@@ -1,0 +1,134 @@
+package median
+
+import (
+	"math"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// limit is a linear rule on the open sites: their amounts add up to no more than most. The relaxation
+// charges a toll for each amount, and so bounds the plans that obey the rule.
+type limit struct {
+	sites   []int32
+	amounts []float64
+	most    float64
+}
+
+// linearLimits returns the budget and the district counts, scaled to amounts of about 1.
+func linearLimits(in *core.Instance) []limit {
+	var limits []limit
+	add := func(most float64, amount func(*core.Site) float64) {
+		l, size := limit{}, 0.0
+		for j := range in.Sites {
+			if a := amount(&in.Sites[j]); a != 0 {
+				l.sites, l.amounts, size = append(l.sites, int32(j)), append(l.amounts, a), size+math.Abs(a)
+			}
+		}
+		if size == 0 {
+			return
+		}
+		size /= float64(len(l.sites))
+		for k := range l.amounts {
+			l.amounts[k] /= size
+		}
+		// No plan that the shared limits forgive for its rounding may be ruled out here.
+		l.most = (most + 1e-10*math.Abs(most) + 1e-11) / size
+		limits = append(limits, l)
+	}
+	if !math.IsInf(in.Limits.Budget, 1) {
+		add(in.Limits.Budget, func(s *core.Site) float64 { return s.CostOf(1) })
+	}
+	for d, district := range in.Limits.Districts {
+		member := func(sign float64) func(*core.Site) float64 {
+			return func(s *core.Site) float64 {
+				if s.District == d {
+					return sign
+				}
+				return 0
+			}
+		}
+		if district.Max < in.Limits.MaxOpen {
+			add(float64(district.Max), member(1))
+		}
+		if district.Min > 0 {
+			add(-float64(district.Min), member(-1))
+		}
+	}
+	return limits
+}
+
+// enforce decides the sites that the rule leaves no choice for, and reports whether it can still be met.
+func (l *limit) enforce(c *choice) bool {
+	slack := l.most
+	for k, site := range l.sites {
+		if c.state[site] == opened || c.state[site] == free && l.amounts[k] < 0 {
+			slack -= l.amounts[k]
+		}
+	}
+	for k, site := range l.sites {
+		switch {
+		case c.state[site] != free:
+		case l.amounts[k] > slack:
+			c.decide(site, closed)
+		case -l.amounts[k] > slack:
+			c.decide(site, opened)
+		}
+	}
+	return slack >= 0
+}
+
+// enforceLimits decides what the shared limits force, and reports whether they can still be met. It need
+// not see everything, since each plan is checked in full when it is offered.
+func (w *worker) enforceLimits(c *choice) bool {
+	for k := range w.first.limits {
+		w.work += int64(2 * len(w.first.limits[k].sites))
+		if !w.first.limits[k].enforce(c) {
+			return false
+		}
+	}
+	if w.Instance.Limits.MinSpacing == 0 {
+		return true
+	}
+	for site, s := range c.state {
+		if s != opened {
+			continue
+		}
+		w.work += int64(len(c.state) + 4*c.free)
+		for other, state := range c.state {
+			if state == closed || other == site || !w.Instance.TooClose(site, other) {
+				continue
+			}
+			if state == opened {
+				return false
+			}
+			c.decide(int32(other), closed)
+		}
+	}
+	return true
+}
+
+// charge adds the tolls to the sites' costs, and returns what the limits refund.
+func (x *relaxation) charge(t *table, tolls []float64) (refund float64) {
+	for k := range t.limits {
+		l := &t.limits[k]
+		for at, site := range l.sites {
+			x.net[site] += tolls[k] * l.amounts[at]
+		}
+		refund += tolls[k] * l.most
+	}
+	return refund
+}
+
+// measureOverruns sets the subgradient of the tolls.
+func (x *relaxation) measureOverruns(t *table, c *choice) {
+	for k := range t.limits {
+		l := &t.limits[k]
+		over := -l.most
+		for at, site := range l.sites {
+			if c.state[site] != closed && x.chosen[site] == 1 {
+				over += l.amounts[at]
+			}
+		}
+		x.excess[len(t.rows)+k] = over
+	}
+}

@@ -1,0 +1,237 @@
+package median
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// search runs rounds of tasks: some explore from a plan, the others work on the tree. Tasks share nothing
+// until the round ends, and stop by work counted rather than by the clock, so any number of cores gives
+// the same plan.
+type search struct {
+	*shared
+	run     *core.Run
+	workers []*worker
+
+	best *plan
+	// trails holds each explorer's plan; guides holds the latest hints.
+	trails [2]*plan
+	guides [][]int32
+	// pool holds the nodes to work on, and shelved the leaves whose best allocation is out of reach.
+	pool, shelved []*node
+
+	round  int
+	budget int64
+	// worked is all the work done, and improvedAt what it was when the best plan last got better.
+	worked, improvedAt int64
+}
+
+// Work is counted in visits to an entry of the table, of which a core does some 10^9 a second.
+const (
+	// A task's budget starts small, so that an easy problem ends at once, and grows to fullBudget.
+	firstBudget = 200_000
+	fullBudget  = 100_000_000
+	// patience is the work without a better plan after which a proof is given up.
+	patience = 20_000_000_000
+	// poolBytes is the memory for open nodes above which the deepest are taken first, to free it.
+	poolBytes = 128 << 20
+	// maxAllocated bounds the number of allocated plans that are remembered.
+	maxAllocated = 200_000
+)
+
+var Trace func(s string, args ...any)
+
+func newSearch(s *shared, run *core.Run) *search {
+	return &search{shared: s, run: run, workers: make([]*worker, max(run.Workers, 1))}
+}
+
+// start finds a first plan, from the one given if it is not nil, and reports whether it has one within the limits.
+func (s *search) start(given []int32) bool {
+	w := s.worker(0)
+	w.begin(nil, 0, nil)
+	if given != nil {
+		w.offer(given)
+	}
+	if w.polish(scatter(s.simple, &s.root, s.run.Rand(0))); w.best == nil {
+		return false
+	}
+	s.best, s.trails = w.best, [2]*plan{w.best, w.best}
+	root := &node{choice: s.root.clone(), penalised: math.Inf(-1)}
+	if s.best.unserved > 0 {
+		root.cover = newAscent(s.first.coverTable(&s.root), &s.root)
+	}
+	s.pool, s.budget = []*node{root}, min(max(w.used(), firstBudget), fullBudget)
+	return true
+}
+
+// over reports whether there is nothing more worth doing.
+func (s *search) over() bool {
+	return len(s.pool) == 0 || s.ctx.Err() != nil || !s.run.Exact && s.worked-s.improvedAt > patience
+}
+
+func (s *search) worker(number int) *worker {
+	if s.workers[number] == nil {
+		s.workers[number] = s.newWorker()
+	}
+	return s.workers[number]
+}
+
+// judge returns a worker that holds the best plan, for use between rounds.
+func (s *search) judge() *worker {
+	w := s.worker(0)
+	w.best = s.best
+	return w
+}
+
+// outcome is what a task hands back.
+type outcome struct {
+	best, trail *plan
+	hint        []int32
+	nodes       []*node
+	allocated   map[string]*plan
+	work        int64
+}
+
+func (s *search) runRound() {
+	s.round++
+	nodes, explorers := s.schedule()
+	outcomes := make([]outcome, len(nodes)+explorers)
+	core.Parallel(len(s.workers), len(outcomes), func(number, task int) {
+		w, out := s.worker(number), &outcomes[task]
+		w.begin(s.best, s.budget, s.run.Rand(uint64(s.round<<8+task)))
+		if task < len(nodes) {
+			out.nodes = w.descendTree(nodes[task])
+		} else {
+			out.trail = s.explore(w, task-len(nodes))
+		}
+		out.best, out.hint, out.allocated, out.work = w.best, w.hint, w.fresh, w.used()
+	})
+	for task, out := range outcomes {
+		if Trace != nil && out.best.compare(s.best.value) < 0 {
+			Trace("  improved by tree=%v %v", task < len(nodes), out.best.value)
+		}
+		s.absorb(&out)
+		if out.trail != nil {
+			s.trails[task-len(nodes)] = out.trail
+		}
+	}
+	s.budget = min(s.budget*5/4, fullBudget)
+	w := s.judge()
+	s.pool, s.shelved = slices.DeleteFunc(s.pool, w.spent), slices.DeleteFunc(s.shelved, w.spent)
+	if Trace != nil && len(s.pool) > 0 {
+		n := s.pool[0]
+		Trace("round %d work %.3g pool %d shelved %d depth %d free %d best %v bound %.2f cover %.2f rows %d alloc %d", s.round, float64(s.worked), len(s.pool), len(s.shelved), n.depth, n.free, s.best.value, s.standing().bound, n.unserved, len(s.first.rows), len(s.allocated))
+	}
+}
+
+func (s *search) absorb(out *outcome) {
+	s.worked += out.work
+	if out.best.compare(s.best.value) < 0 {
+		s.improvedAt = s.worked
+	}
+	if out.best.beats(s.best) {
+		s.best = out.best
+	}
+	if out.hint != nil {
+		s.guides = append(s.guides[max(len(s.guides)-3, 0):], out.hint)
+	}
+	if len(s.allocated) < maxAllocated {
+		maps.Copy(s.allocated, out.allocated)
+	}
+	for _, n := range out.nodes {
+		if n.effort > s.mostEffort() {
+			s.shelved = append(s.shelved, n)
+		} else {
+			s.pool = append(s.pool, n)
+		}
+	}
+}
+
+// mostEffort is the most that one allocation may take. Among thousands of demands the search for the
+// best one does not end, and what it could gain is slight.
+func (s *search) mostEffort() int {
+	switch {
+	case s.run.Exact:
+		return 1 << 40
+	case len(s.first.rows) > 1000:
+		return 100 * firstEffort
+	}
+	return 5000 * firstEffort
+}
+
+// schedule takes the nodes for a round from the pool, and says how many explorers run beside them.
+// Exploring gets less of the time the longer it has found nothing.
+func (s *search) schedule() (nodes []*node, explorers int) {
+	crowded := len(s.pool)*(16*len(s.first.rows)+9*len(s.root.state)) > poolBytes
+	w := s.judge()
+	// A node that may serve more than the best plan matters more than any cost.
+	unserved := func(n *node) float64 {
+		if w.servesNoMore(n) {
+			return math.Inf(1)
+		}
+		return n.unserved
+	}
+	slices.SortStableFunc(s.pool, func(a, b *node) int {
+		if crowded {
+			return cmp.Or(cmp.Compare(b.effort, a.effort), cmp.Compare(a.depth, b.depth))
+		}
+		return cmp.Or(cmp.Compare(unserved(b), unserved(a)), cmp.Compare(max(b.effort, firstEffort), max(a.effort, firstEffort)), cmp.Compare(w.costBound(b), w.costBound(a)))
+	})
+	count, explorers := 1, 1
+	switch fruitful := s.worked < 4*s.improvedAt; {
+	case len(s.pool) >= 7 && !fruitful:
+		count = 7
+	case len(s.pool) >= 3 && !fruitful:
+		count = 3
+	case len(s.pool) >= 2:
+		count, explorers = 2, 2
+	}
+	rest := len(s.pool) - count
+	nodes = slices.Clone(s.pool[rest:])
+	clear(s.pool[rest:])
+	s.pool = s.pool[:rest]
+	return nodes, explorers
+}
+
+// explore goes on along a trail. The first trail follows the best plan, and the second goes its own way.
+func (s *search) explore(w *worker, trail int) *plan {
+	from := s.trails[trail]
+	guides := append([][]int32{s.trails[0].open, s.trails[1].open}, s.guides...)
+	if trail == 0 && s.best.compare(from.value) < 0 {
+		from, guides[0] = s.best, s.best.open
+	}
+	guides = slices.Delete(guides, trail, trail+1)
+	e := w.explorer
+	e.load(from.open)
+	e.follow(guides[e.random.IntN(len(guides))])
+	if s.simple != s.first || !s.Instance.Limits.OnlyCount() {
+		return w.wander(from)
+	}
+	e.descend(w.exhausted)
+	return w.offer(e.explore(w.exhausted))
+}
+
+// standing is what is known of the best plan.
+type standing struct {
+	// bound is at most the cost of any plan that serves as much.
+	bound float64
+	// mostServed says that no plan serves more, and optimal that none is better.
+	mostServed, optimal bool
+	// fraction is how much of the tree is done.
+	fraction float64
+}
+
+func (s *search) standing() standing {
+	w := s.judge()
+	known := standing{bound: s.best.cost, mostServed: true, optimal: len(s.pool)+len(s.shelved) == 0, fraction: 1}
+	for _, n := range slices.Concat(s.pool, s.shelved) {
+		known.mostServed = known.mostServed && w.servesNoMore(n)
+		known.fraction -= math.Ldexp(1, -n.depth)
+		known.bound = min(known.bound, w.costBound(n))
+	}
+	return known
+}

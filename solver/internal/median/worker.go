@@ -1,0 +1,194 @@
+package median
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/capacity"
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// shared is what every worker reads, and none changes during a round.
+type shared struct {
+	*Problem
+	ctx  context.Context
+	root choice
+	// first is the table of the whole problem. Its penalty is so high that local search all but always
+	// puts served weight first. The weight that no plan serves is kept apart, in neverServed.
+	first       *table
+	neverServed float64
+	// simple is first without capacities and shares, which local search needs. It never overvalues a plan.
+	simple *table
+	grain  value
+	// lightest is the least weight that a row can leave unserved.
+	lightest float64
+	// typical is the order of the cost of serving a unit of weight.
+	typical float64
+	// allocated holds the plans that have been allocated, by their key.
+	allocated map[string]*plan
+}
+
+func prepare(ctx context.Context, p *Problem) (*shared, error) {
+	in := p.Instance
+	matrix, err := in.Matrix()
+	if err != nil {
+		return nil, err
+	}
+	s := &shared{Problem: p, ctx: ctx, root: firstChoice(in), allocated: map[string]*plan{}}
+	plain := terms{siteCost: make([]float64, len(in.Sites)), limits: linearLimits(in)}
+	for j := range in.Sites {
+		if p.PaySites {
+			plain.siteCost[j] = in.Sites[j].CostOf(1)
+		}
+	}
+	full := plain
+	if p.Allocation != nil {
+		full.capacity, full.lumpy = usableCapacities(in, p.Shares, p.Rule)
+	}
+	s.first = newTable(in, matrix, p.Shares, full, &s.root)
+	s.simple, s.neverServed = s.first, s.first.base.unserved
+	s.grain = s.first.grain(p.Allocation != nil && p.Rule == capacity.Split)
+	s.setPenalty()
+	if p.Allocation != nil || len(p.Shares) > 1 {
+		plain.penalty = s.first.penalty
+		s.simple = newTable(in, matrix, []float64{1}, plain, &s.root)
+		s.simple.base.unserved -= s.neverServed
+	}
+	s.first.base.unserved = 0
+	return s, nil
+}
+
+func (s *shared) setPenalty() {
+	t, weight := s.first, s.Instance.TotalWeight
+	s.lightest = weight
+	for i := range t.rows {
+		if u := t.rows[i].fallback.unserved; u > 0 {
+			s.lightest = min(s.lightest, u)
+		}
+	}
+	if weight == 0 {
+		return
+	}
+	siteCosts := 0.0
+	for _, cost := range t.siteCost {
+		siteCosts += cost
+	}
+	s.typical = cmp.Or(t.dearest+siteCosts/weight, 1)
+	// The first factor outweighs any saving in cost; the second keeps costs from drowning in rounding.
+	t.penalty = s.typical * min(2*weight/s.lightest, 1e6)
+}
+
+// worker runs one task at a time. What a task does depends only on what begin gives it.
+type worker struct {
+	*shared
+	*climber
+	explorer  *explorer
+	allocator *capacity.Allocator
+	isOpen    []uint8
+
+	best   *plan
+	budget int64
+	// hint is the latest plan that a relaxation suggested.
+	hint []int32
+	// fresh holds the plans allocated in this task.
+	fresh map[string]*plan
+}
+
+func (s *shared) newWorker() *worker {
+	sites := len(s.root.state)
+	w := &worker{
+		shared: s, climber: newClimber(sites, len(s.first.rows)+len(s.first.limits)), isOpen: make([]uint8, sites),
+		explorer: &explorer{searcher: newSearcher(s.simple, &s.root), inGuide: make([]bool, sites)},
+	}
+	if s.Allocation != nil {
+		w.allocator = s.Allocation.NewAllocator()
+	}
+	return w
+}
+
+func (w *worker) begin(best *plan, budget int64, random *rand.Rand) {
+	w.best, w.budget, w.hint, w.fresh, w.explorer.random = best, budget, nil, map[string]*plan{}, random
+	w.work, w.explorer.work = 0, 0
+}
+
+func (w *worker) used() int64     { return w.work + w.explorer.work }
+func (w *worker) cancelled() bool { return w.ctx.Err() != nil }
+func (w *worker) exhausted() bool { return w.used() >= w.budget || w.cancelled() }
+
+// offer values a plan, and keeps it if it is the best so far. It returns nil if the plan breaks a limit.
+func (w *worker) offer(open []int32) *plan {
+	p := &plan{open: slices.Sorted(slices.Values(open))}
+	if !w.Instance.Limits.OnlyCount() {
+		w.work += int64(10*len(w.isOpen) + 5*len(open)*len(open))
+		if !(core.Score{Violation: w.Instance.Violation(unitsOf(open, len(w.isOpen)))}).Feasible() {
+			return nil
+		}
+	}
+	if w.allocator != nil {
+		return w.allocateOnce(p.open)
+	}
+	p.value = w.first.valueOf(open, w.isOpen)
+	p.floor = p.value
+	w.work += int64(len(w.first.rows) * (8 + w.root.free/(len(open)+1)))
+	w.keep(p)
+	return p
+}
+
+func (w *worker) keep(p *plan) {
+	if w.best == nil || p.beats(w.best) {
+		w.best = p
+	}
+}
+
+// polish offers the local optimum that a plan leads to, capacities and shares aside.
+func (w *worker) polish(open []int32) *plan {
+	e := w.explorer
+	e.load(open)
+	e.descend(func() bool { return w.cancelled() || len(e.journal) > 100*len(e.place) })
+	return w.offer(e.plan())
+}
+
+// allocateOnce values a plan by a quick allocation, unless it has had one.
+func (w *worker) allocateOnce(open []int32) *plan {
+	key := string(open) // Site numbers are far below the first that is not a character.
+	w.work += int64(20 * len(open))
+	if p := cmp.Or(w.fresh[key], w.allocated[key]); p != nil {
+		return p
+	}
+	p := w.allocate(open, 0)
+	w.fresh[key] = &plan{open: open, value: p.value, floor: p.floor}
+	return p
+}
+
+// allocate values a plan with capacities, and keeps it if it is the best so far.
+func (w *worker) allocate(open []int32, effort int) *plan {
+	sites, siteCost := make([]int, len(open)), 0.0
+	for k, site := range open {
+		sites[k], siteCost = int(site), siteCost+w.first.siteCost[site]
+	}
+	options := capacity.Options{Effort: effort}
+	if effort > 0 {
+		options.Beat = &capacity.Value{Unserved: w.best.unserved + w.neverServed, Cost: w.best.cost - siteCost}
+	}
+	allocation := w.allocator.Allocate(w.ctx, sites, options)
+	contested := func(v capacity.Value) value {
+		if core.Compare(v.Unserved, w.neverServed) <= 0 {
+			return value{cost: v.Cost + siteCost}
+		}
+		return value{unserved: v.Unserved - w.neverServed, cost: v.Cost + siteCost}
+	}
+	p := &plan{open: open, value: contested(allocation.Value), floor: contested(allocation.Floor)}
+	w.work += int64(len(w.Instance.Weights)*len(w.Shares)*(300+20*len(open)) + 4*effort)
+	if w.keep(p); w.best == p {
+		p.allocation = &capacity.Allocation{Value: allocation.Value, Floor: allocation.Floor, Assignments: slices.Clone(allocation.Assignments)}
+	}
+	return p
+}
+
+// unservedMargin is the least difference in unserved weight that is surely not rounding.
+func (w *worker) unservedMargin() float64 {
+	return max(margin(w.best.unserved)+1e-2*margin(w.neverServed), math.SmallestNonzeroFloat64)
+}

@@ -7,7 +7,7 @@ import (
 )
 
 // Solve is the [core.Engine] for a problem. It ends with a proof, when it stalls, or when ctx does. With
-// capacities, the Detail of the solution that it offers is a *capacity.Allocation.
+// capacities, the Detail of the solution that it offers is its []core.Assignment.
 //
 // It declines, returning false, only if no plan within the shared limits has been found.
 func (p *Problem) Solve(ctx context.Context, run *core.Run) (done bool, err error) {
@@ -48,14 +48,14 @@ func (p *Problem) genericPlan(ctx context.Context, run *core.Run) (open []int32)
 	return open
 }
 
-func (s *search) score(cost float64) core.Score {
-	return core.Score{Unserved: s.best.unserved + s.neverServed, Objective: cost}
+func (s *search) score() core.Score {
+	return core.Score{Unserved: s.best.unserved + s.neverServed, Objective: s.best.cost}
 }
 
 func (s *search) offerBest() {
-	solution := core.Solution{Units: unitsOf(s.best.open, len(s.root.state)), Score: s.score(s.best.cost)}
-	if s.best.allocation != nil {
-		solution.Detail = s.best.allocation
+	solution := core.Solution{Units: unitsOf(s.best.open, len(s.root.state)), Score: s.score()}
+	if s.best.assignments != nil {
+		solution.Detail = s.best.assignments
 	}
 	s.run.OfferSolution(solution)
 }
@@ -64,13 +64,15 @@ func (s *search) offerBest() {
 // for the last report, because a plan that served more would outdate it.
 func (s *search) reportStanding(last bool) {
 	known := s.standing()
-	s.run.Advance(max(known.fraction, float64(s.worked-s.improvedAt)/patience/2))
-	switch {
-	case known.optimal:
+	s.run.Advance(max(known.fraction, float64(s.worked-s.improvedAt)/patience))
+	if known.optimal {
 		s.run.Prove()
-	case s.round == 0:
-	case known.mostServed || last && s.best.cost > 0:
-		// Only an empty tree is a proof, so the bound stays clear of the plan's own cost.
-		s.run.RaiseBound(s.score(min(known.bound, s.best.cost-max(margin(s.best.cost), 1e-10))))
+		return
+	}
+	best, _ := s.run.Best()
+	if known.bound > 0 && (known.mostServed || last) && core.Compare(best.Score.Unserved, s.score().Unserved) == 0 {
+		// The run takes a bound that meets its plan for a proof, which only an empty tree is.
+		cost := best.Score.Objective
+		s.run.RaiseBound(core.Score{Unserved: best.Score.Unserved, Objective: min(known.bound, cost-max(margin(cost), 1e-10))})
 	}
 }

@@ -55,8 +55,8 @@ type plan struct {
 	value
 	// floor is a value that no allocation to these sites betters.
 	floor value
-	// allocation is kept, where there are capacities, for a plan that was the best when it was found.
-	allocation *capacity.Allocation
+	// assignments are kept, where there are capacities, for a plan that was the best when it was found.
+	assignments []core.Assignment
 }
 
 // beats breaks a tie by fewer sites, and then by lower ones.

@@ -59,13 +59,19 @@ func (s *search) start(given []int32) bool {
 	if w.polish(scatter(s.simple, &s.root, s.run.Rand(0))); w.best == nil {
 		return false
 	}
-	s.best, s.trails = w.best, [2]*plan{w.best, w.best}
+	s.plant(w.best)
+	s.budget = min(max(w.used(), firstBudget), fullBudget)
+	return true
+}
+
+// plant makes the root of the tree, given a first plan.
+func (s *search) plant(first *plan) {
+	s.best, s.trails = first, [2]*plan{first, first}
 	root := &node{choice: s.root.clone(), penalised: math.Inf(-1)}
 	if s.best.unserved > 0 {
 		root.cover = newAscent(s.first.coverTable(&s.root), &s.root)
 	}
-	s.pool, s.budget = []*node{root}, min(max(w.used(), firstBudget), fullBudget)
-	return true
+	s.pool = []*node{root}
 }
 
 // over reports whether there is nothing more worth doing.

@@ -183,7 +183,7 @@ func (w *worker) allocate(open []int32, effort int) *plan {
 	p := &plan{open: open, value: contested(allocation.Value), floor: contested(allocation.Floor)}
 	w.work += int64(len(w.Instance.Weights)*len(w.Shares)*(300+20*len(open)) + 4*effort)
 	if w.keep(p); w.best == p {
-		p.allocation = &capacity.Allocation{Value: allocation.Value, Floor: allocation.Floor, Assignments: slices.Clone(allocation.Assignments)}
+		p.assignments = append([]core.Assignment{}, allocation.Assignments...)
 	}
 	return p
 }

@@ -24,11 +24,11 @@ type ascent struct {
 var (
 	FirstStride = 0.1
 	ChildStride = 0.1
-	Blend = 0.1
-	Grow = 1.1
-	Shrink = 0.66
-	Patience = 10
-	TollScale = 1.0
+	Blend       = 0.1
+	Grow        = 1.1
+	Shrink      = 0.66
+	Patience    = 10
+	TollScale   = 1.0
 )
 
 // newAscent prices each row at the cost where it may expect an open site, if they were spread evenly.

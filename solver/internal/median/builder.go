@@ -2,7 +2,7 @@ package median
 
 import (
 	"math"
-"math/bits"
+	"math/bits"
 	"slices"
 )
 

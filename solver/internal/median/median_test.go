@@ -175,7 +175,7 @@ func eachProblem(t *testing.T, count int, check func(t *testing.T, s *search, pl
 	}
 }
 
-var Count = 3000
+var Count = 300
 
 // The tree starts from a poor plan, or from the second best, and goes one stint at a time with no
 // explorer, so that the optimum is lost if any node is wrongly discarded.

@@ -18,7 +18,7 @@ type relaxation struct {
 	// excess is each row's need less the chosen sites within its reach: a subgradient.
 	excess []float64
 	packing
-	work   int64
+	work int64
 }
 
 func newRelaxation(sites, rows int) *relaxation {

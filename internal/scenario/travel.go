@@ -11,8 +11,20 @@ type Travel struct {
 	Centrelines  *Centrelines  `json:"centrelines,omitempty" doc:"Plain street lines with no topology. Costs are seconds."`
 	Matrix       *Matrix       `json:"matrix,omitempty" doc:"A table of costs. A missing pair cannot be served."`
 	StraightLine *StraightLine `json:"straightLine,omitempty" doc:"Straight lines: metres in any CRS, and coordinate units at SRID 0."`
+	Unit         CostUnit      `json:"unit,omitempty" doc:"What the costs measure. It converts nothing. Default: seconds or metres where that is evident, and otherwise unknown."`
 	Turnout      float64       `json:"turnout,omitempty" min:"0" doc:"A fixed delay added to every cost."`
 	Periods      []Period      `json:"periods,omitempty" doc:"Times of day, each with its own costs and share of the demand. One plan is judged over all of them."`
+}
+
+// Network returns the settings of the roads or the centrelines, or nil with other travel.
+func (t *Travel) Network() *Network {
+	switch {
+	case t.Roads != nil:
+		return &t.Roads.Network
+	case t.Centrelines != nil:
+		return &t.Centrelines.Network
+	}
+	return nil
 }
 
 // Check implements shape.Checker.
@@ -26,9 +38,29 @@ func (t *Travel) Check(path string) error {
 	if given != 1 {
 		return fault.Input("%sroads, centrelines, matrix and straightLine: %d are given; give exactly one", path, given)
 	}
-	sum := 0.0
-	for _, period := range t.Periods {
-		sum += period.Share
+	if t.Centrelines != nil && t.Unit != "" && t.Unit != CostSeconds {
+		return fault.Input("%sunit is %s, but centrelines give seconds; leave it out", path, t.Unit)
+	}
+	if t.Roads != nil && t.Roads.OffRoadKph != nil && t.Unit != "" && t.Unit.Seconds() == 0 {
+		return fault.Input("%sroads.offRoadKph gives a time, but unit is %s; use a cost column of times, or leave offRoadKph out", path, t.Unit)
+	}
+	return t.checkPeriods(path)
+}
+
+func (t *Travel) checkPeriods(path string) error {
+	sum, names := 0.0, map[string]bool{}
+	for k, period := range t.Periods {
+		switch {
+		case names[period.Name]:
+			return fault.Input("%speriods[%d].name: %q is used twice; give each period its own name", path, k, period.Name)
+		case period.Cost != "" && t.Roads == nil && t.Matrix == nil:
+			return fault.Input("%speriods[%d].cost needs roads or a matrix; use speed with centrelines, or factor", path, k)
+		case period.ReverseCost != "" && (t.Roads == nil || period.Cost == ""):
+			return fault.Input("%speriods[%d].reverseCost needs roads and the period's cost; give both, or leave it out", path, k)
+		case period.Speed != "" && t.Centrelines == nil:
+			return fault.Input("%speriods[%d].speed needs centrelines; use cost with roads or a matrix, or factor", path, k)
+		}
+		sum, names[period.Name] = sum+period.Share, true
 	}
 	if len(t.Periods) > 0 && !sumsToOne(sum) {
 		return fault.Input("%speriods: the shares sum to %g; make them sum to 1", path, sum)
@@ -38,36 +70,12 @@ func (t *Travel) Check(path string) error {
 
 // Period is a time of day.
 type Period struct {
-	Name        string  `json:"name" required:"true" doc:"The period's name in the results."`
-	Share       float64 `json:"share" required:"true" above:"0" max:"1" doc:"The share of every demand that falls in this period."`
-	Cost        string  `json:"cost,omitempty" doc:"This period's cost column of the roads or the matrix."`
-	ReverseCost string  `json:"reverseCost,omitempty" doc:"This period's reverse cost column of the roads."`
-}
-
-// Network holds the settings that roads and centrelines share.
-type Network struct {
-	Direction  Direction `json:"direction,omitempty" doc:"Which way travel runs. Default: TO_DEMAND."`
-	SnapMetres *float64  `json:"snapMetres,omitempty" min:"0" doc:"How far a point may lie from a usable road."`
-	OffRoadKph *float64  `json:"offRoadKph,omitempty" above:"0" doc:"The speed between a point and its road. Default: that leg costs nothing."`
-}
-
-// Roads is an edge table.
-type Roads struct {
-	Layer
-	Source      string `json:"source,omitempty" doc:"The column of each edge's start vertex. Default: source."`
-	Target      string `json:"target,omitempty" doc:"The column of each edge's end vertex. Default: target."`
-	Cost        string `json:"cost,omitempty" doc:"The column of costs from source to target; negative or NULL closes that direction. Default: cost."`
-	ReverseCost string `json:"reverseCost,omitempty" doc:"The column of costs from target to source. Default: reverse_cost; with no such column, roads are two-way."`
-	Network
-}
-
-// Centrelines is a table of plain lines.
-type Centrelines struct {
-	Layer
-	SpeedKph *float64 `json:"speedKph,omitempty" above:"0" doc:"One speed for all streets, in km/h."`
-	Speed    string   `json:"speed,omitempty" doc:"The column of speeds."`
-	OneWay   string   `json:"oneWay,omitempty" doc:"The column of one-way flags."`
-	Network
+	Name        string   `json:"name" required:"true" doc:"The period's name in the results."`
+	Share       float64  `json:"share" required:"true" above:"0" max:"1" doc:"The share of every demand that falls in this period."`
+	Cost        string   `json:"cost,omitempty" doc:"This period's cost column of the roads or the matrix."`
+	ReverseCost string   `json:"reverseCost,omitempty" doc:"This period's reverse cost column of the roads. Default: reverse_ and the name of its cost column."`
+	Speed       string   `json:"speed,omitempty" doc:"This period's speed column of the centrelines."`
+	Factor      *float64 `json:"factor,omitempty" above:"0" doc:"Multiplies this period's travel, but not the turnout: 1.3 for a rush hour that is 30% slower. Default: 1."`
 }
 
 // Matrix is a table with a row for each usable pair.
@@ -84,19 +92,31 @@ type StraightLine struct {
 	Factor *float64 `json:"factor,omitempty" above:"0" doc:"The cost of one metre: K in T = turnout + K × distance. Default: 1."`
 }
 
-// Direction is the way that travel runs.
-type Direction string
+// CostUnit is what a travel cost measures. The empty unit is unknown.
+type CostUnit string
 
-// The directions.
+// The units of cost.
 const (
-	ToDemand  Direction = "TO_DEMAND"
-	ToStation Direction = "TO_STATION"
+	CostSeconds    CostUnit = "SECONDS"
+	CostMinutes    CostUnit = "MINUTES"
+	CostMetres     CostUnit = "METRES"
+	CostKilometres CostUnit = "KILOMETRES"
 )
 
 // Options implements shape.Enum.
-func (Direction) Options() []shape.Option {
+func (CostUnit) Options() []shape.Option {
 	return []shape.Option{
-		{Name: "TO_DEMAND", Doc: "From the station to the demand, as a fire engine goes."},
-		{Name: "TO_STATION", Doc: "From the demand to the station, as a patient goes."},
+		{Name: "SECONDS", Doc: "Time in seconds."},
+		{Name: "MINUTES", Doc: "Time in minutes."},
+		{Name: "METRES", Doc: "Distance in metres."},
+		{Name: "KILOMETRES", Doc: "Distance in kilometres."},
 	}
+}
+
+// Seconds is the length of the unit in seconds, or 0 if it is not a time.
+func (u CostUnit) Seconds() float64 { return map[CostUnit]float64{CostSeconds: 1, CostMinutes: 60}[u] }
+
+// Symbol is the unit's short form, or "" if it is unknown.
+func (u CostUnit) Symbol() string {
+	return map[CostUnit]string{CostSeconds: "s", CostMinutes: "min", CostMetres: "m", CostKilometres: "km"}[u]
 }

@@ -1,0 +1,167 @@
+// Package travel finds the cost between each site and each demand: along roads or centrelines
+// through pgRouting, from a table of costs, or in straight lines.
+//
+// Load reads the user's tables. Everything after it works on what was read, and touches only the
+// product's own cache. With periods, the row of demand i in period p is i*Periods() + p.
+package travel
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/solver"
+)
+
+// Travel answers questions about the costs from one scenario's sites. Ask one at a time.
+type Travel struct {
+	// Unit is what the costs measure, or "" if that is not known.
+	Unit scenario.CostUnit
+	// Warnings are about the travel tables and the sites. Those about demand come with its Costs.
+	Warnings []string
+	// MaxPairs, if set above 0, is the most costs that Costs will hold before it refuses.
+	MaxPairs int64
+
+	settings scenario.Travel
+	data     *source.Data
+	periods  []scenario.Period
+	medium   medium
+}
+
+// medium is a way to travel. It knows nothing of the turnout or of a period's factor.
+type medium interface {
+	// columns calls visit once for each site of the query, perhaps from several goroutines. It may
+	// include costs over the limit. It reports whether all came from the cache.
+	columns(ctx context.Context, q query, visit visitor) (cached bool, err error)
+	// reasons says, for each demand, why no site reaches it in a period, or "" if one does.
+	reasons(ctx context.Context, demand *source.Demand, period int) ([]Reason, error)
+}
+
+type query struct {
+	demand *source.Demand
+	period int
+	sites  []int
+	limit  float64
+}
+
+// visitor takes the costs from one site. It may overwrite the slices, but must not keep them.
+type visitor func(site int, demands []int32, costs []float64) error
+
+// Load reads the travel tables through the catalogue's transaction. The pool is for routing and the cache.
+func Load(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool, settings scenario.Travel, data *source.Data) (*Travel, error) {
+	t := &Travel{Unit: settings.Unit, settings: settings, data: data, periods: settings.Periods}
+	if len(t.periods) == 0 {
+		t.periods = []scenario.Period{{Share: 1}}
+	}
+	var err error
+	switch {
+	case settings.StraightLine != nil:
+		t.medium, err = t.loadStraightLines()
+	case settings.Matrix != nil:
+		t.medium, err = t.loadMatrix(ctx, tables)
+	default:
+		t.medium, err = t.loadRoads(ctx, tables, pool)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// Periods is the number of rows for each demand: 1 if the scenario has no periods.
+func (t *Travel) Periods() int { return len(t.periods) }
+
+// Costs are the costs from all sites to one table of demand.
+type Costs struct {
+	Costs *solver.Costs
+	// Reasons says for each row why no site at all reaches it, at any cost. It is "" if one does.
+	Reasons  []Reason
+	Warnings []string
+	// Cached is true if roads were used and every route came from the cache.
+	Cached bool
+}
+
+// Costs finds every cost up to limit, which may be +Inf. Straight lines may ignore the limit.
+// Progress, if not nil, gets the fraction done, from one goroutine at a time.
+func (t *Travel) Costs(ctx context.Context, demand *source.Demand, limit float64, progress func(float64)) (*Costs, error) {
+	result := new(Costs)
+	var err error
+	if result.Reasons, result.Warnings, err = t.explain(ctx, demand); err != nil {
+		return nil, err
+	}
+	if lines, ok := t.medium.(*straightLines); ok {
+		if result.Costs, err = lines.onDemand(demand, t.periods, t.settings.Turnout); result.Costs != nil || err != nil {
+			return result, err
+		}
+	}
+	sites := make([]int, len(t.data.Sites))
+	for j := range sites {
+		sites[j] = j
+	}
+	builder := solver.NewCostsBuilder(len(result.Reasons), len(sites))
+	step := counter(len(sites)*len(t.periods), progress)
+	var pairs atomic.Int64
+	result.Cached, err = t.eachColumn(ctx, demand, sites, limit, func(site int, rows []int32, costs []float64) error {
+		if held := pairs.Add(int64(len(rows))); t.MaxPairs > 0 && held > t.MaxPairs {
+			return fault.Input("travel: %d sites and %d rows of demand make over %d costs, more than fits in the memory allowed; set or lower cutoff, or use fewer candidates or coarser demand",
+				len(sites), len(result.Reasons), t.MaxPairs)
+		}
+		builder.AddColumn(site, rows, costs)
+		step()
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	result.Costs, err = builder.Build()
+	return result, err
+}
+
+// eachColumn visits the finished costs of each site in each period, by row, up to limit.
+func (t *Travel) eachColumn(ctx context.Context, demand *source.Demand, sites []int, limit float64, visit visitor) (cached bool, err error) {
+	cached = true
+	for p, period := range t.periods {
+		factor := valueOr(period.Factor, 1)
+		// The slack keeps rounding from losing a cost that equals the limit.
+		reach := max(0, limit*(1+1e-9)-t.settings.Turnout) / factor
+		hit, err := t.medium.columns(ctx, query{demand, p, sites, reach}, func(site int, rows []int32, costs []float64) error {
+			kept := 0
+			for k, i := range rows {
+				if cost := t.finish(costs[k], factor); cost <= limit {
+					rows[kept], costs[kept] = i*int32(len(t.periods))+int32(p), cost
+					kept++
+				}
+			}
+			return visit(site, rows[:kept], costs[:kept])
+		})
+		if err != nil {
+			return false, err
+		}
+		cached = cached && hit
+	}
+	return cached, nil
+}
+
+// finish turns a medium's cost into the scenario's. A sum that misses a round number by rounding
+// error alone becomes that number, so that 0.1 + 0.2 is served by a cutoff of 0.3. Straight lines
+// are left as they are, to agree with those that the solver computes.
+func (t *Travel) finish(cost, factor float64) float64 {
+	cost = t.settings.Turnout + factor*cost
+	if round := math.RoundToEven(cost*1e6) / 1e6; math.Abs(cost-round) <= 1e-12*cost && t.settings.StraightLine == nil {
+		return round
+	}
+	return cost
+}
+
+func valueOr(value *float64, fallback float64) float64 {
+	if value == nil {
+		return fallback
+	}
+	return *value
+}

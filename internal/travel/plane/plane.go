@@ -69,12 +69,14 @@ type Scale struct {
 	South, North float64
 	// Touch is the distance within which two places count as one.
 	Touch float64
+	// Unitless is set if the coordinates have no CRS, so that a "metre" may be any length.
+	Unitless bool
 }
 
 // Unitless is the scale of coordinates with no CRS, whose unit stands for a metre.
 func Unitless(extent Box) Scale {
 	size := max(math.Abs(extent.MinX), math.Abs(extent.MaxX), math.Abs(extent.MinY), math.Abs(extent.MaxY))
-	return Scale{Metrics: []Metric{{XX: 1, YY: 1}}, Touch: 1e-11 * size}
+	return Scale{Metrics: []Metric{{XX: 1, YY: 1}}, Touch: 1e-11 * size, Unitless: true}
 }
 
 // At returns the metric near p.

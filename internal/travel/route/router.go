@@ -118,6 +118,10 @@ func (r *Router) fill(ctx context.Context, batch []search, limit float64, routed
 	if len(missing) == 0 || err != nil {
 		return err
 	}
+	// Stored inside the transaction, the graph would keep the other batches waiting until it ended.
+	if err := r.holdGraph(ctx, r.pool); err != nil {
+		return err
+	}
 	var keys []byte
 	for _, s := range batch {
 		keys = append(keys, s.key[:]...)
@@ -198,15 +202,15 @@ func (r *Router) ask(ctx context.Context, tx pgx.Tx, searches []*search, limit f
 	return nil
 }
 
-// holdGraph makes sure that the core is in the database, and stays there until tx ends.
-func (r *Router) holdGraph(ctx context.Context, tx pgx.Tx) error {
+// holdGraph makes sure that the core is in the database, and stays there until q's transaction ends.
+func (r *Router) holdGraph(ctx context.Context, q db.Querier) error {
 	for {
-		held, err := tx.Exec(ctx, db.SQL("travel.hold_graph"), r.key[:])
+		held, err := q.Exec(ctx, db.SQL("travel.hold_graph"), r.key[:])
 		if err != nil || held.RowsAffected() > 0 {
 			return err
 		}
 		from, to, costs := columnsOf(r.coreArcs)
-		if _, err := tx.Exec(ctx, db.SQL("travel.put_graph"), r.key[:], from, to, costs); err != nil {
+		if _, err := q.Exec(ctx, db.SQL("travel.put_graph"), r.key[:], from, to, costs); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,145 @@
+package network
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/internal/travel/route"
+)
+
+// Origin returns the nodes that a vehicle at a snap can first get to, and at what cost.
+func (g *Graph) Origin(snap Snap) (steps []route.Step) {
+	for _, at := range snap.Anchors {
+		if at.atVertex() {
+			steps = append(steps, route.Step{Node: g.vertex(at)})
+			continue
+		}
+		for side, fraction := range [2]float64{1 - at.Fraction, at.Fraction} {
+			if a := forward(at.Edge) + arc(side); isFinite(g.cost(a)) {
+				steps = append(steps, route.Step{Node: g.exit(a), Cost: fraction * g.cost(a)})
+			}
+		}
+	}
+	return steps
+}
+
+// along is the cost from one fraction of an edge to another, without leaving it.
+func (n *Network) along(edge int32, from, to float64) float64 {
+	switch e := &n.Edges[edge]; {
+	case math.Abs(to-from)*e.Metres <= n.Scale.Touch && e.Open():
+		return 0
+	case to > from:
+		return share(e.Forward, to-from)
+	default:
+		return share(e.Backward, from-to)
+	}
+}
+
+// Targets are points to be reached, filed by the nodes and edges that lead to them.
+type Targets struct {
+	graph *Graph
+	count int
+	// byNode holds the cost of the last stretch from a node; byEdge holds fractions of an edge.
+	byNode, byEdge filing
+}
+
+// filing lists items by a key.
+type filing struct {
+	first []int32
+	items []filed
+}
+
+type filed struct {
+	target int32
+	value  float64
+}
+
+// newFiling files what each yields, which it runs twice.
+func newFiling(keys int, each func(yield func(key int32, item filed))) filing {
+	f := filing{first: make([]int32, keys+1)}
+	each(func(key int32, _ filed) { f.first[key+1]++ })
+	for key := range keys {
+		f.first[key+1] += f.first[key]
+	}
+	f.items = make([]filed, f.first[keys])
+	next := slices.Clone(f.first)
+	each(func(key int32, item filed) {
+		f.items[next[key]] = item
+		next[key]++
+	})
+	return f
+}
+
+func (f *filing) under(key int32) []filed { return f.items[f.first[key]:f.first[key+1]] }
+
+// Targets files the snaps.
+func (g *Graph) Targets(snaps []Snap) *Targets {
+	t := &Targets{graph: g, count: len(snaps)}
+	t.byNode = newFiling(g.Nodes, func(yield func(int32, filed)) {
+		for i, snap := range snaps {
+			for _, at := range snap.Anchors {
+				if at.atVertex() {
+					yield(g.arrival(g.vertex(at)), filed{int32(i), 0})
+					continue
+				}
+				for side, fraction := range [2]float64{at.Fraction, 1 - at.Fraction} {
+					if a := forward(at.Edge) + arc(side); isFinite(g.cost(a)) {
+						yield(g.entry(a), filed{int32(i), fraction * g.cost(a)})
+					}
+				}
+			}
+		}
+	})
+	t.byEdge = newFiling(len(g.Edges), func(yield func(int32, filed)) {
+		for i, snap := range snaps {
+			for _, at := range snap.Anchors {
+				if !at.atVertex() {
+					yield(at.Edge, filed{int32(i), at.Fraction})
+				}
+			}
+		}
+	})
+	return t
+}
+
+// Reader reads the costs of targets. Each goroutine needs its own.
+type Reader struct {
+	*Targets
+	best    []float64
+	reached []int32
+	costs   []float64
+}
+
+// Reader returns a new reader.
+func (t *Targets) Reader() *Reader {
+	return &Reader{Targets: t, best: slices.Repeat([]float64{math.Inf(1)}, t.count)}
+}
+
+// Read returns the targets within limit of the starts, in order, and their costs, given the costs
+// of the nodes from there. The slices are the caller's until the next call.
+func (r *Reader) Read(starts []Anchor, nodes []float64, limit float64) ([]int32, []float64) {
+	limit = min(limit, math.MaxFloat64)
+	for node, cost := range nodes {
+		if cost <= limit {
+			for _, last := range r.byNode.under(int32(node)) {
+				r.best[last.target] = min(r.best[last.target], cost+last.value)
+			}
+		}
+	}
+	for _, start := range starts {
+		if !start.atVertex() {
+			for _, on := range r.byEdge.under(start.Edge) {
+				r.best[on.target] = min(r.best[on.target], r.graph.along(start.Edge, start.Fraction, on.value))
+			}
+		}
+	}
+	r.reached, r.costs = r.reached[:0], r.costs[:0]
+	for i, cost := range r.best {
+		if isFinite(cost) {
+			if r.best[i] = math.Inf(1); cost <= limit {
+				r.reached, r.costs = append(r.reached, int32(i)), append(r.costs, cost)
+			}
+		}
+	}
+	return r.reached, r.costs
+}

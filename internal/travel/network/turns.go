@@ -1,0 +1,256 @@
+package network
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/internal/travel/route"
+)
+
+// Restriction adds a cost, +Inf for a ban, to driving these rows' roads one straight after another.
+type Restriction struct {
+	Rows []int32
+	Cost float64
+}
+
+// UTurns says where a vehicle may turn round.
+type UTurns int
+
+// The places for U-turns.
+const (
+	Nowhere UTurns = iota
+	AtDeadEnds
+	Anywhere
+)
+
+// Graph is a network as plain nodes and arcs, on which a shortest path obeys the restrictions.
+// Node v, for each vertex v, is setting out from there.
+type Graph struct {
+	*Network
+	Nodes int
+	Arcs  []route.Arc
+	// Misfits are the restrictions whose roads do not follow on from one another.
+	Misfits []int
+
+	// For each arc, the node of having turned into it, and of having driven it and nothing before.
+	// For each vertex, the node of having arrived. All are nil with no restrictions.
+	entered, driven, arrived []int32
+}
+
+// state is the last few arcs driven, as far as they begin a restriction: a node of an Aho-Corasick
+// (1975) automaton whose letters are arcs. So restrictions of any length, overlapping or not, are exact.
+type state struct {
+	last arc
+	// parent lacks the last arc. shorter is the longest proper suffix that is a state, or root.
+	parent, shorter int32
+	depth           int
+	// cost is that of all the restrictions which end here.
+	cost float64
+}
+
+const root = -1
+
+type move struct {
+	from int32
+	by   arc
+}
+
+type automaton struct {
+	states []state
+	moves  map[move]int32
+}
+
+// Graph expands the network. With no restrictions a U-turn never pays, so nodes are just vertices.
+func (n *Network) Graph(restrictions []Restriction, uTurns UTurns) *Graph {
+	g := &Graph{Network: n, Nodes: n.Vertices}
+	m := automaton{moves: map[move]int32{}}
+	byRow := map[int32][]int32{}
+	for _, r := range restrictions {
+		byRow[r.Rows[0]] = nil
+	}
+	for k := 0; k < len(n.Edges) && len(byRow) > 0; k++ {
+		if edges, ok := byRow[n.Edges[k].Row]; ok {
+			byRow[n.Edges[k].Row] = append(edges, int32(k))
+		}
+	}
+	for k, r := range restrictions {
+		fits := false
+		for _, edge := range byRow[r.Rows[0]] {
+			for _, a := range [2]arc{forward(edge), forward(edge).reverse()} {
+				n.follow([]arc{a}, r.Rows[1:], func(path []arc) {
+					fits = true
+					m.add(path, r.Cost)
+				})
+			}
+		}
+		if !fits {
+			g.Misfits = append(g.Misfits, k)
+		}
+	}
+	if len(m.states) > 0 {
+		g.expand(&m, uTurns)
+		return g
+	}
+	g.Arcs = make([]route.Arc, 0, len(n.leaving))
+	for a := range arc(len(n.leaving)) {
+		g.connect(n.tail(a), n.head(a), n.cost(a))
+	}
+	return g
+}
+
+// follow visits each way to drive on from path along the rows. A row in the middle may be several
+// edges long. A row named twice running means a U-turn.
+func (n *Network) follow(path []arc, rows []int32, visit func([]arc)) {
+	if len(rows) == 0 {
+		visit(path)
+		return
+	}
+	last := path[len(path)-1]
+	row := n.Edges[last.edge()].Row
+	for _, a := range n.arcsFrom(n.head(last)) {
+		switch next := n.Edges[a.edge()].Row; {
+		case next == rows[0] && (next != row || a == last.reverse()):
+			n.follow(append(path, a), rows[1:], visit)
+		case next == row && len(path) > 1 && !slices.Contains(path, a) && !slices.Contains(path, a.reverse()):
+			n.follow(append(path, a), rows, visit)
+		}
+	}
+}
+
+func (m *automaton) add(path []arc, cost float64) {
+	at := int32(root)
+	for k, a := range path {
+		next, ok := m.moves[move{at, a}]
+		if !ok {
+			next, m.states = int32(len(m.states)), append(m.states, state{last: a, parent: at, shorter: root, depth: k})
+			m.moves[move{at, a}] = next
+		}
+		at = next
+	}
+	m.states[at].cost = max(m.states[at].cost, cost)
+}
+
+// step returns the state after driving an arc.
+func (m *automaton) step(from int32, by arc) int32 {
+	for {
+		if next, ok := m.moves[move{from, by}]; ok {
+			return next
+		}
+		if from == root {
+			return root
+		}
+		from = m.states[from].shorter
+	}
+}
+
+// link finds each state's suffix, shallow states first.
+func (m *automaton) link() {
+	var deep []*state
+	for k := range m.states {
+		if m.states[k].depth > 0 {
+			deep = append(deep, &m.states[k])
+		}
+	}
+	slices.SortStableFunc(deep, func(a, b *state) int { return a.depth - b.depth })
+	for _, s := range deep {
+		if s.shorter = m.step(m.states[s.parent].shorter, s.last); s.shorter != root {
+			s.cost += m.states[s.shorter].cost
+		}
+	}
+}
+
+// expand makes a node of each state. Where U-turns are limited, every arc needs one.
+func (g *Graph) expand(m *automaton, uTurns UTurns) {
+	arcs := arc(len(g.leaving))
+	for a := range arcs {
+		if uTurns != Anywhere && isFinite(g.cost(a)) {
+			m.add([]arc{a}, 0)
+		}
+	}
+	m.link()
+	g.Nodes += len(m.states)
+	nodeOf := func(s int32, by arc) int32 {
+		if s == root {
+			return g.head(by)
+		}
+		return int32(g.Vertices) + s
+	}
+	g.entered, g.driven, g.arrived = make([]int32, arcs), make([]int32, arcs), make([]int32, g.Vertices)
+	hasState := make([]bool, g.Vertices)
+	for _, s := range m.states {
+		hasState[g.head(s.last)] = true
+	}
+	// gather returns the node that stands for a vertex in all its states.
+	gather := func(vertex int32) int32 {
+		if !hasState[vertex] {
+			return vertex
+		}
+		g.Nodes++
+		g.connect(vertex, int32(g.Nodes-1), 0)
+		return int32(g.Nodes - 1)
+	}
+	for v := range int32(g.Vertices) {
+		g.arrived[v] = gather(v)
+	}
+	for a := range arcs {
+		g.entered[a], g.driven[a] = gather(g.tail(a)), nodeOf(m.step(root, a), a)
+		g.connect(g.tail(a), g.driven[a], g.cost(a))
+	}
+	for k, s := range m.states {
+		from, vertex := nodeOf(int32(k), s.last), g.head(s.last)
+		g.connect(from, g.arrived[vertex], 0)
+		mayTurn := uTurns == Anywhere || uTurns == AtDeadEnds && g.endsAfter(s.last)
+		for _, a := range g.arcsFrom(vertex) {
+			next, penalty := m.step(int32(k), a), 0.0
+			if !mayTurn && g.turnsBack(s.last, a) {
+				penalty = math.Inf(1)
+			} else if next != root {
+				penalty = m.states[next].cost
+			}
+			g.connect(from, g.entered[a], penalty)
+			g.connect(from, nodeOf(next, a), penalty+g.cost(a))
+		}
+	}
+}
+
+// turnsBack reports whether b goes back along a, or along the other direction's edge of the same street.
+func (n *Network) turnsBack(a, b arc) bool {
+	there, back := &n.Edges[a.edge()], &n.Edges[b.edge()]
+	if there == back || n.head(b) != n.tail(a) || there.Line == nil || back.Line == nil {
+		return b == a.reverse()
+	}
+	middle := n.Scale.Along(there.Line, there.Metres/2)
+	return n.Scale.At(middle).Gap(middle, back.Line) <= n.Scale.Touch
+}
+
+// endsAfter reports whether the only way on from an arc is back.
+func (n *Network) endsAfter(a arc) bool {
+	return !slices.ContainsFunc(n.arcsFrom(n.head(a)), func(b arc) bool { return isFinite(n.cost(b)) && !n.turnsBack(a, b) })
+}
+
+func (g *Graph) connect(from, to int32, cost float64) {
+	if isFinite(cost) {
+		g.Arcs = append(g.Arcs, route.Arc{From: from, To: to, Cost: cost})
+	}
+}
+
+func (g *Graph) entry(a arc) int32 {
+	if g.entered == nil {
+		return g.tail(a)
+	}
+	return g.entered[a]
+}
+
+func (g *Graph) exit(a arc) int32 {
+	if g.driven == nil {
+		return g.head(a)
+	}
+	return g.driven[a]
+}
+
+func (g *Graph) arrival(vertex int32) int32 {
+	if g.arrived == nil {
+		return vertex
+	}
+	return g.arrived[vertex]
+}

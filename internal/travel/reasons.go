@@ -50,6 +50,12 @@ func (t *Travel) explain(ctx context.Context, demand *source.Demand) ([]Reason, 
 		warnings = append(warnings, fmt.Sprintf("%s: no station or candidate reaches %s (ids %s); %s",
 			demand.Table, fault.Count(len(lost), "point"), fault.Few(lost), mend))
 	}
+	if r, ok := t.medium.(*byRoad); ok {
+		if moved := r.passedOver(demand); len(moved) > 0 {
+			warnings = append(warnings, fmt.Sprintf(`%s: the closest road to %s (ids %s) cannot be both entered and left, so one over 100 m farther off is used; "pgsiting check" shows these roads`,
+				demand.Table, fault.Count(len(moved), "point"), fault.Few(moved)))
+		}
+	}
 	return rows, warnings, nil
 }
 

@@ -100,10 +100,7 @@ func (t *Travel) Costs(ctx context.Context, demand *source.Demand, limit float64
 			return result, err
 		}
 	}
-	sites := make([]int, len(t.data.Sites))
-	for j := range sites {
-		sites[j] = j
-	}
+	sites := every(len(t.data.Sites))
 	builder := solver.NewCostsBuilder(len(result.Reasons), len(sites))
 	step := counter(len(sites)*len(t.periods), progress)
 	var pairs atomic.Int64
@@ -164,4 +161,13 @@ func valueOr(value *float64, fallback float64) float64 {
 		return fallback
 	}
 	return *value
+}
+
+// every lists the numbers from 0 to n-1.
+func every(n int) []int {
+	list := make([]int, n)
+	for k := range list {
+		list[k] = k
+	}
+	return list
 }

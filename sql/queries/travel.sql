@@ -51,3 +51,25 @@ WITH held AS (
 )
 DELETE FROM siting.travel_cache
 WHERE key IN (SELECT key FROM siting.travel_cache WHERE key IN (TABLE spare) FOR UPDATE SKIP LOCKED)
+
+-- name: rows
+SELECT {{columns}} FROM {{from}} WHERE {{where}} ORDER BY {{order}}
+
+-- name: scale
+-- The length in metres of a unit step along x, along y and along both, at each y.
+SELECT array_agg(ST_Distance(ST_Transform(ST_SetSRID(ST_MakePoint($1::float8 - dx * $3::float8 / 2, y - dy * $3 / 2), $4), 4326)::geography,
+                             ST_Transform(ST_SetSRID(ST_MakePoint($1 + dx * $3 / 2, y + dy * $3 / 2), $4), 4326)::geography) / $3
+                 ORDER BY place, step)
+FROM unnest($2::float8[]) WITH ORDINALITY AS samples (y, place),
+     (VALUES (1, 1::float8, 0::float8), (2, 0, 1), (3, 1, 1)) AS steps (step, dx, dy)
+
+-- name: transform
+SELECT ST_AsBinary(ST_Transform(ST_GeomFromWKB($1, $2), $3::integer), 'NDR')
+
+-- name: matrix
+SELECT {{site}}, {{demand}}, {{role}}, {{costs}} FROM {{from}} WHERE {{where}}
+
+-- name: path
+-- An array of any type, or text that lists keys, as an array of text.
+CASE WHEN {{path}}::text ~ '^(\[\d+:\d+\]=)?\{.*\}$' THEN {{path}}::text::text[]
+     ELSE regexp_split_to_array(btrim({{path}}::text, '[] '), '\s*,\s*') END

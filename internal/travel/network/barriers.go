@@ -69,7 +69,7 @@ type placer func(edge int32, from, to float64)
 func (n *Network) place(shape Shape, within float64, visit placer) {
 	for _, snap := range n.SnapAll(shape.Points, within, Usable) {
 		for _, at := range snap.Anchors {
-			if !at.atVertex() {
+			if !at.AtVertex() {
 				along := at.Fraction * n.Edges[at.Edge].Metres
 				visit(at.Edge, along, along)
 				continue

@@ -108,7 +108,7 @@ func (s *snapper) snap(p plane.Point, radius float64) Snap {
 		if m.Distance(c.Point, best.Point) > touch {
 			continue
 		}
-		if anchor := s.anchor(c.edge, c.Point, c.Along); anchor.atVertex() {
+		if anchor := s.anchor(c.edge, c.Point, c.Along); anchor.AtVertex() {
 			if vertex.Edge < 0 || anchor.Edge < vertex.Edge {
 				vertex = anchor
 			}
@@ -133,9 +133,10 @@ func (n *Network) anchor(edge int32, at plane.Point, along float64) Anchor {
 	return Anchor{edge, min(1, along/e.Metres)}
 }
 
-func (a Anchor) atVertex() bool { return a.Fraction == 0 || a.Fraction == 1 }
+// AtVertex reports whether the anchor is an end of its edge.
+func (a Anchor) AtVertex() bool { return a.Fraction == 0 || a.Fraction == 1 }
 
-// vertex is where an anchor that is atVertex lies.
+// vertex is where an anchor that is AtVertex lies.
 func (n *Network) vertex(a Anchor) int32 { return n.tail(forward(a.Edge) + arc(a.Fraction)) }
 
 // Position is where an anchor lies.

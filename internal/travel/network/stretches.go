@@ -32,7 +32,7 @@ type Start struct {
 
 // Stretch is a part of an edge with one first-due site, along which cost is linear.
 type Stretch struct {
-	Edge     int32
+	Row      int32
 	Line     plane.Line
 	Site     int32
 	From, To float64
@@ -66,7 +66,7 @@ func (g *Graph) cutEdge(stretches []Stretch, edge int32, nodes []Due, inside []S
 		if from > 0 {
 			cuts = append(cuts, from*e.Metres)
 		}
-		stretches = append(stretches, Stretch{Edge: edge, Site: site, From: fromCost, To: toCost})
+		stretches = append(stretches, Stretch{Row: e.Row, Site: site, From: fromCost, To: toCost})
 	}
 	// Between two marks, cost rises from the best arrival at the left and from the best at the right.
 	for k := range len(marks) - 1 {

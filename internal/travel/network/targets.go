@@ -10,7 +10,7 @@ import (
 // Origin returns the nodes that a vehicle at a snap can first get to, and at what cost.
 func (g *Graph) Origin(snap Snap) (steps []route.Step) {
 	for _, at := range snap.Anchors {
-		if at.atVertex() {
+		if at.AtVertex() {
 			steps = append(steps, route.Step{Node: g.vertex(at)})
 			continue
 		}
@@ -78,7 +78,7 @@ func (g *Graph) Targets(snaps []Snap) *Targets {
 	t.byNode = newFiling(g.Nodes, func(yield func(int32, filed)) {
 		for i, snap := range snaps {
 			for _, at := range snap.Anchors {
-				if at.atVertex() {
+				if at.AtVertex() {
 					yield(g.arrival(g.vertex(at)), filed{int32(i), 0})
 					continue
 				}
@@ -93,7 +93,7 @@ func (g *Graph) Targets(snaps []Snap) *Targets {
 	t.byEdge = newFiling(len(g.Edges), func(yield func(int32, filed)) {
 		for i, snap := range snaps {
 			for _, at := range snap.Anchors {
-				if !at.atVertex() {
+				if !at.AtVertex() {
 					yield(at.Edge, filed{int32(i), at.Fraction})
 				}
 			}
@@ -127,7 +127,7 @@ func (r *Reader) Read(starts []Anchor, nodes []float64, limit float64) ([]int32,
 		}
 	}
 	for _, start := range starts {
-		if !start.atVertex() {
+		if !start.AtVertex() {
 			for _, on := range r.byEdge.under(start.Edge) {
 				r.best[on.target] = min(r.best[on.target], r.graph.along(start.Edge, start.Fraction, on.value))
 			}

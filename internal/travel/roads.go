@@ -1,0 +1,206 @@
+package travel
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/internal/travel/network"
+	"github.com/pgsiting/pgsiting/internal/travel/plane"
+	"github.com/pgsiting/pgsiting/internal/travel/roads"
+	"github.com/pgsiting/pgsiting/internal/travel/route"
+)
+
+const defaultSnapMetres = 1000
+
+// byRoad is travel along roads or centrelines.
+type byRoad struct {
+	*roads.Map
+	pool *pgxpool.Pool
+	// srid is that of the demand and the sites.
+	srid       int
+	snapMetres float64
+	// offRoad is the cost of a metre between a point and its road.
+	offRoad float64
+	periods []*roadPeriod
+}
+
+type roadPeriod struct {
+	*network.Graph
+	router *route.Router
+	sites  []network.Snap
+	demand map[*source.Demand]*joined
+}
+
+// joined is a table of demand on the network.
+type joined struct {
+	points  []plane.Point
+	snaps   []network.Snap
+	targets *network.Targets
+}
+
+func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool) (*byRoad, error) {
+	if _, err := db.RequireExtension(ctx, tables.Tx, "pgrouting"); err != nil {
+		return nil, err
+	}
+	read, err := roads.Read(ctx, tables, pool, t.settings, t.periods, t.data.Extent)
+	if err != nil {
+		return nil, err
+	}
+	t.Unit, t.Warnings = read.Unit, append(t.Warnings, read.Warnings...)
+	settings := t.settings.Network()
+	r := &byRoad{Map: read, pool: pool, srid: t.data.SRID, snapMetres: valueOr(settings.SnapMetres, defaultSnapMetres)}
+	if settings.OffRoadKph != nil {
+		r.offRoad = 3.6 / *settings.OffRoadKph / cmp.Or(t.Unit.Seconds(), scenario.CostSeconds.Seconds())
+	}
+	points, err := r.locate(ctx, sitePlaces(t.data.Sites))
+	if err != nil {
+		return nil, err
+	}
+	for _, period := range read.Periods {
+		p := &roadPeriod{Graph: period.Graph, demand: map[*source.Demand]*joined{}}
+		if p.router, err = route.NewRouter(ctx, pool, route.NewGraph(p.Nodes, p.Arcs)); err != nil {
+			return nil, err
+		}
+		p.sites, p.Arcs = p.SnapAll(points, r.snapMetres, network.Usable), nil
+		r.periods = append(r.periods, p)
+	}
+	t.explainSites(r)
+	return r, nil
+}
+
+func sitePlaces(sites []source.Site) []source.Place {
+	places := make([]source.Place, len(sites))
+	for j, site := range sites {
+		places[j] = site.Place
+	}
+	return places
+}
+
+// explainSites warns of the sites that no vehicle can leave.
+func (t *Travel) explainSites(r *byRoad) {
+	var off, shut []string
+	for j, site := range t.data.Sites {
+		if slices.ContainsFunc(r.periods, func(p *roadPeriod) bool { return len(p.sites[j].Anchors) == 0 }) {
+			off = append(off, siteName(site))
+		} else if slices.ContainsFunc(r.periods, func(p *roadPeriod) bool { return len(p.Origin(p.sites[j])) == 0 }) {
+			shut = append(shut, siteName(site))
+		}
+	}
+	if len(off) > 0 {
+		t.warn("no usable road of %s lies within %s of %s (%s), so nothing is served from there; move them, or raise snapMetres",
+			r.Table, t.snapLimit(), fault.Count(len(off), "site"), fault.Few(off))
+	}
+	if len(shut) > 0 {
+		t.warn("a barrier closes the road at %s (%s), so nothing is served from there", fault.Count(len(shut), "site"), fault.Few(shut))
+	}
+}
+
+// locate returns places in the roads' SRID.
+func (r *byRoad) locate(ctx context.Context, places []source.Place) ([]plane.Point, error) {
+	points := make([]plane.Point, len(places))
+	inDegrees := r.SRID == catalog.WGS84 && r.srid != r.SRID
+	for i, place := range places {
+		if points[i] = (plane.Point{X: place.X, Y: place.Y}); inDegrees && !isNowhere(place) {
+			points[i] = plane.Point{X: place.Lon, Y: place.Lat}
+		}
+	}
+	if inDegrees {
+		return points, nil
+	}
+	return points, roads.Transform(ctx, r.pool, points, r.srid, r.SRID)
+}
+
+// join snaps a table of demand, once.
+func (r *byRoad) join(ctx context.Context, demand *source.Demand, period int) (j *joined, err error) {
+	p := r.periods[period]
+	if j = p.demand[demand]; j != nil {
+		return j, nil
+	}
+	j = new(joined)
+	if first := r.periods[0].demand[demand]; first != nil {
+		j.points = first.points
+	} else if j.points, err = r.locate(ctx, demand.Places); err != nil {
+		return nil, err
+	}
+	j.snaps = p.SnapAll(j.points, r.snapMetres, network.Usable)
+	j.targets, p.demand[demand] = p.Targets(j.snaps), j
+	return j, ctx.Err()
+}
+
+func (p *roadPeriod) origins(sites []int) [][]route.Step {
+	origins := make([][]route.Step, len(sites))
+	for k, site := range sites {
+		origins[k] = p.Origin(p.sites[site])
+	}
+	return origins
+}
+
+func (r *byRoad) columns(ctx context.Context, q query, visit visitor) (bool, error) {
+	p := r.periods[q.period]
+	j, err := r.join(ctx, q.demand, q.period)
+	if err != nil {
+		return false, err
+	}
+	return p.router.Route(ctx, p.origins(q.sites), q.limit, func() route.Visitor {
+		reader := j.targets.Reader()
+		return func(k int, nodes []float64) error {
+			site := p.sites[q.sites[k]]
+			demands, costs := reader.Read(site.Anchors, nodes, q.limit)
+			for at := 0; r.offRoad > 0 && at < len(costs); at++ {
+				costs[at] += r.offRoad * (site.Metres + j.snaps[demands[at]].Metres)
+			}
+			return visit(q.sites[k], demands, costs)
+		}
+	})
+}
+
+func (r *byRoad) reasons(ctx context.Context, demand *source.Demand, period int) ([]Reason, error) {
+	p := r.periods[period]
+	j, err := r.join(ctx, demand, period)
+	if err != nil {
+		return nil, err
+	}
+	var all network.Snap
+	for _, site := range p.sites {
+		all.Anchors = append(all.Anchors, site.Anchors...)
+	}
+	reasons := slices.Repeat([]Reason{Unreachable}, len(j.snaps))
+	reached, _ := j.targets.Reader().Read(all.Anchors, p.router.Reached(p.Origin(all)), math.Inf(1))
+	for _, i := range reached {
+		reasons[i] = ""
+	}
+	for i, snap := range j.snaps {
+		if isNowhere(demand.Places[i]) {
+			reasons[i] = NoGeometry
+		} else if len(snap.Anchors) == 0 {
+			reasons[i] = OffNetwork
+		}
+	}
+	return reasons, nil
+}
+
+// passedOver returns the keys of the points that lie closest to a road which takes none, and were
+// joined to another well away from it.
+func (r *byRoad) passedOver(demand *source.Demand) (keys []string) {
+	const noteworthyMetres = 100
+	p := r.periods[0]
+	j := p.demand[demand]
+	isScrap := func(e *network.Edge) bool { return e.Standing == network.Trap || e.Standing == network.Scrap }
+	for i, snap := range j.snaps {
+		if snap.Metres > noteworthyMetres {
+			if edge, _ := p.Closest(j.points[i], snap.Metres-noteworthyMetres, isScrap); edge >= 0 {
+				keys = append(keys, demand.Keys[i])
+			}
+		}
+	}
+	return keys
+}

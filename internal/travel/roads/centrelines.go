@@ -1,0 +1,194 @@
+package roads
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/travel/cache"
+	"github.com/pgsiting/pgsiting/internal/travel/network"
+	"github.com/pgsiting/pgsiting/internal/travel/plane"
+	"github.com/pgsiting/pgsiting/internal/travel/topology"
+)
+
+const defaultToleranceMetres = 1
+
+func (r *reader) readCentrelines(ctx context.Context, c *scenario.Centrelines) error {
+	r.Unit = scenario.CostSeconds
+	var s sheet
+	length := "ST_Length(" + r.layer.In(catalog.WGS84) + "::geography)"
+	if r.SRID == 0 {
+		length = "ST_Length(" + r.layer.In(0) + ")"
+	}
+	shapes, metres := s.shape(r.layer.In(r.SRID)), s.number(length, 0)
+	speeds, err := r.wantSpeeds(ctx, &s, c)
+	if err != nil {
+		return err
+	}
+	flags, err := r.wantText(&s, "oneWay", c.OneWay)
+	if err != nil {
+		return err
+	}
+	levels, err := r.wantLevels(ctx, &s, c)
+	if err != nil {
+		return err
+	}
+	if r.Keys, err = s.read(ctx, r.tables.Tx, r.layer.Table, c.ID != "" || c.Restrictions != nil); err != nil {
+		return err
+	}
+	if err := r.measure(ctx, *shapes); err != nil {
+		return err
+	}
+	ways, err := r.oneWays(c.OneWay, *flags)
+	if err != nil {
+		return err
+	}
+	edges, err := r.join(ctx, c, *shapes, levels)
+	if err != nil {
+		return err
+	}
+	// Each edge gets its share of the row's length on the ellipsoid.
+	drawn := make([]float64, len(r.Keys))
+	for k := range edges {
+		edges[k].Metres = r.scale.Length(edges[k].Line)
+		drawn[edges[k].Row] += edges[k].Metres
+	}
+	for p := range r.periods {
+		kph, err := r.speeds(speeds, p, drawn)
+		if err != nil {
+			return err
+		}
+		priced := make([]network.Edge, len(edges))
+		for k, e := range edges {
+			e.Forward, e.Backward = math.Inf(1), math.Inf(1)
+			if kph[e.Row] > 0 {
+				seconds := e.Metres / drawn[e.Row] * (*metres)[e.Row] * 3.6 / kph[e.Row]
+				e.Forward, e.Backward = ways[e.Row].costs(seconds)
+			}
+			priced[k] = e
+		}
+		r.edges = append(r.edges, priced)
+	}
+	return nil
+}
+
+// wantText asks for a column as text. With no name, it stays nil.
+func (r *reader) wantText(s *sheet, setting, name string) (*[]string, error) {
+	if name == "" {
+		return new([]string), nil
+	}
+	column, err := r.layer.Column(setting, name)
+	if err != nil {
+		return nil, err
+	}
+	return s.text("btrim(" + column.Text() + ")"), nil
+}
+
+// wantLevels asks for the levels at the lines' starts and ends, if there are any.
+func (r *reader) wantLevels(ctx context.Context, s *sheet, c *scenario.Centrelines) (levels []*[]float64, err error) {
+	for _, end := range [][2]string{{"level", c.Level}, {"fromLevel", c.FromLevel}, {"toLevel", c.ToLevel}} {
+		if end[1] == "" {
+			continue
+		}
+		column, err := r.layer.Column(end[0], end[1])
+		if err != nil {
+			return nil, err
+		}
+		level := column.SQL() + "::integer::float8"
+		if !column.IsBoolean() {
+			if level, err = r.layer.Number(ctx, end[0], end[1]); err != nil {
+				return nil, err
+			}
+		}
+		levels = append(levels, s.number(db.Fragment("nullif(")+level+", 'NaN')", 0))
+	}
+	return levels, nil
+}
+
+// join cuts the lines into edges with no costs.
+func (r *reader) join(ctx context.Context, c *scenario.Centrelines, shapes []network.Shape, levels []*[]float64) ([]network.Edge, error) {
+	settings := topology.Settings{
+		Join:  map[scenario.Join]topology.Join{scenario.JoinVertices: topology.Vertices, scenario.JoinEnds: topology.Ends}[c.Join],
+		Ramps: c.Level != "",
+	}
+	var (
+		lines   []plane.Line
+		rows    []int32
+		lengths []float64
+		empty   []int
+	)
+	for row, shape := range shapes {
+		before := len(lines)
+		for _, line := range shape.Lines {
+			if length := r.scale.Length(line); length > 2*r.scale.Touch {
+				lines, rows, lengths = append(lines, line), append(rows, int32(row)), append(lengths, length)
+			}
+		}
+		if len(lines) == before {
+			empty = append(empty, row)
+		}
+		for range len(lines) - before {
+			if levels != nil {
+				settings.Levels = append(settings.Levels, [2]float64{(*levels[0])[row], (*levels[len(levels)-1])[row]})
+			}
+		}
+	}
+	if len(empty) > 0 {
+		r.warn("has no line of any length in %s, which are left out", r.name(empty))
+	}
+	settings.Tolerance = defaultToleranceMetres
+	if r.SRID == 0 && len(lengths) > 0 {
+		settings.Tolerance = min(defaultToleranceMetres, median(lengths)/100)
+	}
+	settings.Tolerance = *cmp.Or(c.ToleranceMetres, &settings.Tolerance)
+	built, err := r.topology(ctx, lines, settings)
+	if err != nil {
+		return nil, err
+	}
+	if c.Join == "" && levels == nil && built.Crossed > 0 && built.Shared > 4*built.Crossed {
+		r.warn("has lines that cross with no vertex in %d places, which were made junctions; if they are bridges or tunnels, set join to VERTICES or name a level column", built.Crossed)
+	}
+	return r.cut(lines, rows, built.Cuts), nil
+}
+
+func (r *reader) cut(lines []plane.Line, rows []int32, cuts []topology.Cut) []network.Edge {
+	edges := make([]network.Edge, 0, len(cuts)-len(lines))
+	for k, line := range lines {
+		var along []float64
+		for _, cut := range cuts[1:] {
+			if int(cut.Line) != k {
+				break
+			}
+			along = append(along, cut.Along)
+		}
+		for n, part := range r.scale.Cut(line, along[:len(along)-1]) {
+			edges = append(edges, network.Edge{Line: part, Source: cuts[n].Vertex, Target: cuts[n+1].Vertex, Row: rows[k]})
+			r.vertices = max(r.vertices, int(cuts[n].Vertex)+1, int(cuts[n+1].Vertex)+1)
+		}
+		cuts = cuts[len(along)+1:]
+	}
+	return edges
+}
+
+// topology returns the cached topology, or builds it. Speeds and one-way flags are no part of it.
+func (r *reader) topology(ctx context.Context, lines []plane.Line, settings topology.Settings) (built *topology.Topology, err error) {
+	key := cache.KeyOf("topology 1", topology.Input(r.scale, lines, settings))
+	err = cache.Alone(ctx, r.pool, key, func(tx pgx.Tx) error {
+		bodies, err := cache.Get(ctx, tx, 0, key)
+		if err != nil {
+			return err
+		}
+		if body, ok := bodies[key]; ok {
+			built, err = topology.Parse(body)
+			return err
+		}
+		built, r.Built = topology.Build(r.scale, lines, settings), true
+		return cache.Put(ctx, tx, "topology", 0, cache.Entry{Key: key, Body: built.Bytes()})
+	})
+	return built, err
+}

@@ -1,0 +1,79 @@
+package roads
+
+import (
+	"math"
+	"strings"
+)
+
+// way says in which directions a line may be driven.
+type way uint8
+
+const (
+	bothWays way = iota
+	asDrawn
+	againstDrawn
+	neitherWay
+)
+
+func (w way) costs(cost float64) (forward, backward float64) {
+	forward, backward = math.Inf(1), math.Inf(1)
+	if w == bothWays || w == asDrawn {
+		forward = cost
+	}
+	if w == bothWays || w == againstDrawn {
+		backward = cost
+	}
+	return forward, backward
+}
+
+// spellings returns the meaning of each flag, given all those that a column holds. N, F and T
+// mean one thing beside yes and no, and another beside FT, TF and B.
+func spellings(seen map[string]bool) map[string]way {
+	meanings := map[string]way{}
+	for w, flags := range map[way][]string{
+		bothWays:     {"", "no", "n", "false", "f", "0", "b", "both", "two-way", "twoway", "unknown", "reversible", "alternating"},
+		asDrawn:      {"yes", "y", "true", "t", "1", "ft", "forward"},
+		againstDrawn: {"-1", "tf", "reverse", "reversed", "backward"},
+		neitherWay:   {"closed"},
+	} {
+		for _, flag := range flags {
+			meanings[flag] = w
+		}
+	}
+	if seen["b"] {
+		meanings["f"], meanings["t"] = asDrawn, againstDrawn
+	}
+	// Where nothing else says two-way, N must.
+	if !seen["y"] && (seen["b"] || seen[""] && (seen["ft"] || seen["tf"])) {
+		meanings["n"] = neitherWay
+	}
+	return meanings
+}
+
+// oneWays reads a column of flags, which is nil if all rows are two-way.
+func (r *reader) oneWays(column string, flags []string) ([]way, error) {
+	seen := map[string]bool{}
+	for _, flag := range flags {
+		seen[strings.ToLower(flag)] = true
+	}
+	ways, meanings := make([]way, len(r.Keys)), spellings(seen)
+	var unknown, marked []int
+	for row, flag := range flags {
+		var ok bool
+		if ways[row], ok = meanings[strings.ToLower(flag)]; !ok {
+			unknown = append(unknown, row)
+		} else if strings.EqualFold(flag, "n") {
+			marked = append(marked, row)
+		}
+	}
+	switch {
+	case len(unknown) > 0:
+		return nil, r.layer.Fault("oneWay", "has flags that are not understood in column %q in %s, such as %q; use yes, no and -1, or FT, TF, B and N, or booleans",
+			column, r.name(unknown), flags[unknown[0]])
+	case len(marked) > 0 && meanings["n"] == neitherWay:
+		r.warn("has N in column %q in %s, which is read as closed in both directions; write B for a two-way street", column, r.name(marked))
+	case len(marked) > 0 && (seen["ft"] || seen["tf"]):
+		r.warn("has N in column %q in %s, which is read as two-way since no other flag says that; write \"closed\" for a closed street", column, r.name(marked))
+	}
+	return ways, nil
+}

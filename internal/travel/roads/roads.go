@@ -1,0 +1,159 @@
+// Package roads reads an edge table or centrelines, with their turn restrictions and barriers,
+// into a graph for each period.
+package roads
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/travel/network"
+	"github.com/pgsiting/pgsiting/internal/travel/plane"
+)
+
+// Map is what the road tables say.
+type Map struct {
+	// Table is the roads' name in messages, and SRID is that of all the lines here.
+	Table string
+	SRID  int
+	// Keys names each row. With no key column they count from 1.
+	Keys    []string
+	Periods []Period
+	// Unit is the stated unit of cost, or the evident one, or "".
+	Unit     scenario.CostUnit
+	Warnings []string
+	// Turned lists the edges of Period.Whole that were drawn backward, and Astray those that do not
+	// end at their vertex.
+	Turned, Astray []int
+	// Built is set if a topology had to be built, as it was not in the cache.
+	Built bool
+}
+
+// Period is the roads at one time of day.
+type Period struct {
+	// Whole is the network as the table gives it.
+	Whole *network.Network
+	// Graph has the barriers and restrictions too, and is reversed if travel runs to the station.
+	Graph *network.Graph
+}
+
+type reader struct {
+	*Map
+	tables  *catalog.Catalog
+	pool    *pgxpool.Pool
+	layer   *catalog.Layer
+	periods []scenario.Period
+	scale   *plane.Scale
+	// edges holds each period's edges, which differ only in cost.
+	edges    [][]network.Edge
+	vertices int
+}
+
+// Read reads travel's roads or centrelines, which must lie near the demand's extent. There must be
+// at least one period. The pool is for the cache.
+func Read(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool, travel scenario.Travel, periods []scenario.Period, demand catalog.Extent) (*Map, error) {
+	r := &reader{Map: &Map{Unit: travel.Unit}, tables: tables, pool: pool, periods: periods}
+	var err error
+	if travel.Roads != nil {
+		if err = r.open(ctx, "travel.roads", travel.Roads.Layer, demand); err == nil {
+			err = r.readEdges(ctx, travel.Roads)
+		}
+	} else if err = r.open(ctx, "travel.centrelines", travel.Centrelines.Layer, demand); err == nil {
+		err = r.readCentrelines(ctx, travel.Centrelines)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r.Map, r.assemble(ctx, travel.Network())
+}
+
+func (r *reader) open(ctx context.Context, field string, layer scenario.Layer, demand catalog.Extent) (err error) {
+	if r.layer, err = r.tables.Layer(ctx, field, layer); err != nil {
+		return err
+	}
+	r.Table, r.SRID = r.layer.Name, r.layer.SRID
+	if err := r.layer.Require(ctx, 1); err != nil {
+		return err
+	}
+	warning, err := r.layer.Meets(demand)
+	if warning != "" {
+		r.Warnings = append(r.Warnings, warning)
+	}
+	return err
+}
+
+func (r *reader) assemble(ctx context.Context, settings *scenario.Network) error {
+	restrictions, err := r.readRestrictions(ctx, settings)
+	if err != nil {
+		return err
+	}
+	barriers, err := r.readBarriers(ctx, settings.Barriers)
+	if err != nil {
+		return err
+	}
+	uTurns := map[scenario.UTurns]network.UTurns{scenario.UTurnsAtDeadEnds: network.AtDeadEnds, scenario.UTurnsAnywhere: network.Anywhere}[settings.UTurns]
+	for p, edges := range r.edges {
+		if !anyOpen(edges) {
+			return r.layer.Fault("", "has no road that is open in either direction; check its costs, speeds and one-way flags")
+		}
+		whole := network.New(r.scale, edges, r.vertices, settings.IslandMetres)
+		driven, idle := whole.Blocked(barriers.layers)
+		if settings.Direction == scenario.ToStation {
+			driven = driven.Reversed()
+		}
+		graph := driven.Graph(restrictions.list, uTurns)
+		if p == 0 {
+			r.Warnings = append(r.Warnings, barriers.warnings(idle)...)
+			r.Warnings = append(r.Warnings, restrictions.warnings(graph.Misfits)...)
+		}
+		r.Periods = append(r.Periods, Period{whole, graph})
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func anyOpen(edges []network.Edge) bool {
+	for k := range edges {
+		if edges[k].Open() {
+			return true
+		}
+	}
+	return false
+}
+
+// warn adds a warning that begins with the roads' field and table, unless it is there already.
+func (r *reader) warn(format string, args ...any) {
+	warning := r.layer.Fault("", format, args...).Error()
+	for _, given := range r.Warnings {
+		if given == warning {
+			return
+		}
+	}
+	r.Warnings = append(r.Warnings, warning)
+}
+
+// name words some of the roads' rows.
+func (r *reader) name(rows []int) string { return nameRows(r.Keys, rows) }
+
+func nameRows(keys []string, rows []int) string {
+	named := make([]string, len(rows))
+	for k, row := range rows {
+		named[k] = keys[row]
+	}
+	return catalog.Rows(len(rows), named)
+}
+
+// inPeriod runs a look-up of a column that a period names, and words its error as the period's.
+func inPeriod[T any](p int, setting string, look func() (T, error)) (T, error) {
+	value, err := look()
+	if fault.IsInput(err) {
+		err = fmt.Errorf("travel.periods[%d].%s, read as %w", p, setting, err)
+	}
+	return value, err
+}

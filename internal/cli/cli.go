@@ -19,6 +19,8 @@ type commands struct {
 
 	Worker workerCommand `cmd:"" help:"Work off queued runs."`
 
+	Prepare prepareCommand `cmd:"" help:"Make candidates or demand from a map, screen candidates, or calibrate travel."`
+
 	Migrate migrateCommand `cmd:"" help:"Create or update the product's own schemas."`
 
 	Version versionCommand `cmd:"" help:"Print the version."`

@@ -1,0 +1,103 @@
+package prepare
+
+import (
+	"strings"
+
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/shape"
+)
+
+// Preparation asks for one step.
+type Preparation struct {
+	Name       string         `json:"name" required:"true" doc:"The table to write in siting_results."`
+	Replace    bool           `json:"replace,omitempty" doc:"Replace the rows of an earlier table of this name, and any edits made to it. Default: refuse."`
+	Candidates *MapCandidates `json:"candidates,omitempty" doc:"Make candidate sites on a grid or at road junctions."`
+	Screen     *Screening     `json:"screen,omitempty" doc:"Score candidates by a weighted overlay, and keep the best."`
+	Zones      *ZonePoints    `json:"zones,omitempty" doc:"Make demand by scattering each zone's people as points."`
+	Lines      *LinePieces    `json:"lines,omitempty" doc:"Make demand by cutting lines into pieces."`
+	Areas      *AreaCells     `json:"areas,omitempty" doc:"Make demand by cutting areas into cells."`
+	Incidents  *IncidentCells `json:"incidents,omitempty" doc:"Make demand by summing incidents into cells."`
+	Calibrate  *Calibration   `json:"calibrate,omitempty" doc:"Find K, and perhaps t0, in time = t0 + K × straight-line distance."`
+}
+
+// Check implements shape.Checker.
+func (p *Preparation) Check(path string) error {
+	if err := scenario.CheckName(path+"name", p.Name); err != nil {
+		return err
+	}
+	return exactlyOne(path, "candidates, screen, zones, lines, areas, incidents, calibrate",
+		p.Candidates != nil, p.Screen != nil, p.Zones != nil, p.Lines != nil, p.Areas != nil, p.Incidents != nil, p.Calibrate != nil)
+}
+
+func (p *Preparation) step() step {
+	switch {
+	case p.Candidates != nil:
+		return p.Candidates
+	case p.Screen != nil:
+		return p.Screen
+	case p.Zones != nil:
+		return p.Zones
+	case p.Lines != nil:
+		return p.Lines
+	case p.Areas != nil:
+		return p.Areas
+	case p.Incidents != nil:
+		return p.Incidents
+	}
+	return p.Calibrate
+}
+
+func exactlyOne(path, fields string, given ...bool) error {
+	count := 0
+	for _, is := range given {
+		if is {
+			count++
+		}
+	}
+	if count == 1 {
+		return nil
+	}
+	last := strings.LastIndex(fields, ", ")
+	return fault.Input("%s%s and %s: %d are given; give exactly one", path, fields[:last], fields[last+2:], count)
+}
+
+// Surroundings is a layer with a distance around it.
+type Surroundings struct {
+	scenario.Layer
+	Metres float64 `json:"metres,omitempty" min:"0" max:"1000000" doc:"How far around the layer's shapes it reaches. Default: 0."`
+}
+
+// Prepared is what a step wrote and found.
+type Prepared struct {
+	Table            string            `json:"table" doc:"The table that was written, as a scenario names it."`
+	Rows             int               `json:"rows" doc:"How many rows it has."`
+	TotalWeight      *float64          `json:"totalWeight,omitempty" doc:"For demand, the sum of the column weight."`
+	Weights          []CriterionWeight `json:"weights,omitempty" doc:"For screening, the criteria's weights, which sum to 1."`
+	ConsistencyRatio *float64          `json:"consistencyRatio,omitempty" doc:"For screening by judgements, how far they contradict each other. Over 0.1 is too far."`
+	Fit              *CalibrationFit   `json:"fit,omitempty" doc:"For calibration, the coefficients and how well they fit."`
+	Warnings         []string          `json:"warnings" doc:"What to know before relying on the table."`
+}
+
+// Grid is a tiling of the map.
+type Grid struct {
+	Metres float64   `json:"metres" required:"true" min:"0.1" max:"1000000" doc:"The distance between the centres of neighbouring cells."`
+	Shape  CellShape `json:"shape,omitempty" doc:"The shape of a cell. Default: SQUARE."`
+}
+
+// CellShape is the shape of a Grid's cells.
+type CellShape string
+
+// The shapes.
+const (
+	Square  CellShape = "SQUARE"
+	Hexagon CellShape = "HEXAGON"
+)
+
+// Options implements shape.Enum.
+func (CellShape) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "SQUARE", Doc: "Squares."},
+		{Name: "HEXAGON", Doc: "Hexagons, whose six neighbours are equally far."},
+	}
+}

@@ -1,0 +1,206 @@
+package prepare
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+)
+
+// workshop is the transaction that a step works in.
+type workshop struct {
+	tx     pgx.Tx
+	tables *catalog.Catalog
+	// frame is set by the first layer that is opened.
+	frame  *frame
+	staged int
+	result *Prepared
+}
+
+// The dimensions that a layer may be required to have.
+const (
+	anyShapes = -1
+	lines     = 1
+	polygons  = 2
+)
+
+// open finds a layer that has shapes of a dimension, and checks it against the first.
+func (w *workshop) open(ctx context.Context, field string, spec scenario.Layer, dimension int) (*catalog.Layer, error) {
+	layer, err := w.tables.Layer(ctx, field, spec)
+	if err != nil {
+		return nil, err
+	}
+	if dimension == anyShapes {
+		err = layer.RequireShapes(ctx)
+	} else {
+		err = layer.Require(ctx, dimension)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if w.frame == nil {
+		w.frame, err = w.frameFor(ctx, layer)
+		return layer, err
+	}
+	warning, err := layer.Meets(w.frame.home)
+	if warning != "" {
+		w.warn("%s", warning)
+	}
+	return layer, err
+}
+
+// create keeps the rows of a named query in a temporary table, and returns its name.
+func (w *workshop) create(ctx context.Context, query string, parts db.Parts, args ...any) (db.Fragment, error) {
+	w.staged++
+	table := db.Ident("pg_temp", fmt.Sprintf("pgsiting_staged_%d", w.staged))
+	_, err := w.tx.Exec(ctx, db.SQL("prepare.create", db.Parts{"table": table, "query": db.Fragment(db.SQL(query, parts))}), args...)
+	if w.staged == 1 && db.Code(err) == db.NoPrivilege {
+		return "", fault.Input("preparing a table needs temporary tables (%w); have the database's owner run GRANT TEMPORARY ON DATABASE for this role", err)
+	}
+	return table, err
+}
+
+func (w *workshop) index(ctx context.Context, table db.Fragment) error {
+	_, err := w.tx.Exec(ctx, db.SQL("prepare.index", db.Parts{"table": table}))
+	return err
+}
+
+func (w *workshop) count(ctx context.Context, table db.Fragment) (count int, err error) {
+	err = w.tx.QueryRow(ctx, db.SQL("prepare.count", db.Parts{"table": table})).Scan(&count)
+	return count, err
+}
+
+// describe words the staged rows that meet a condition, or returns "" if there are none.
+func (w *workshop) describe(ctx context.Context, table, condition db.Fragment) (string, error) {
+	var (
+		count int
+		keys  []string
+	)
+	err := w.tx.QueryRow(ctx, db.SQL("prepare.keys", db.Parts{"table": table, "condition": condition})).Scan(&count, &keys)
+	if err != nil || count == 0 {
+		return "", err
+	}
+	return catalog.Rows(count, keys), nil
+}
+
+// staging says what to copy from a layer.
+type staging struct {
+	// asPoints reduces each shape to a point.
+	asPoints bool
+	// value fills the column of that name, and more lists other columns, each after a comma.
+	value, more db.Fragment
+	// named is set if the spec names the id column, which must then be a sound key.
+	named bool
+}
+
+// staged is a temporary table (n, key, value, g) of the rows that have a shape, numbered in key order.
+type staged struct {
+	table db.Fragment
+	// keyType is the type of the source's key. With no key it is text, and the column is NULL.
+	keyType db.Fragment
+}
+
+// keyColumn writes the source's key.
+func (s staged) keyColumn(name, comment string) column {
+	return column{name, s.keyType, "key", comment}
+}
+
+func (w *workshop) stage(ctx context.Context, layer *catalog.Layer, how staging) (s staged, err error) {
+	own := layer.In(layer.SRID)
+	key, err := layer.Key(ctx)
+	if fault.IsInput(err) && !how.named {
+		key = &catalog.Key{Type: "text", Text: "NULL::text", Order: own}
+	} else if err != nil {
+		return s, err
+	}
+	shape := "ST_MakeValid(" + w.frame.enter(layer.In(w.frame.srid)) + ")"
+	if how.asPoints {
+		shape = w.frame.enter(layer.PointIn(w.frame.srid))
+	}
+	s.keyType = db.Fragment(key.Type)
+	s.table, err = w.create(ctx, "prepare.stage", db.Parts{
+		"from": layer.From, "where": layer.Where, "present": own + " IS NOT NULL AND " + w.frame.nearby(layer),
+		"key": key.Text, "order": key.Order, "value": cmp.Or(how.value, "NULL::float8"), "shape": shape, "more": how.more,
+	})
+	if err != nil {
+		return s, layer.Explain(err)
+	}
+	skipped, err := layer.Offenders(ctx, own+" IS NULL", "")
+	if skipped != "" {
+		w.warn("%s: skipped %s of %s with no geometry", layer.Field, skipped, layer.Name)
+	}
+	if err != nil {
+		return s, err
+	}
+	strays, err := layer.Offenders(ctx, "NOT "+w.frame.nearby(layer), "")
+	if strays != "" {
+		w.warn("%s: skipped %s of %s in another part of the world", layer.Field, strays, layer.Name)
+	}
+	return s, err
+}
+
+// amount returns a column of numbers of 0 or more, or "" if none is named. Rows with no shape may lack one.
+func amount(ctx context.Context, layer *catalog.Layer, setting, name string) (db.Fragment, error) {
+	if name == "" {
+		return "", nil
+	}
+	return layer.Amount(ctx, setting, name, layer.In(layer.SRID)+" IS NOT NULL")
+}
+
+// overlay stages a layer as small indexed pieces (g), for tests of distance and containment.
+func (w *workshop) overlay(ctx context.Context, field string, spec scenario.Layer, dimension int) (db.Fragment, error) {
+	layer, err := w.open(ctx, field, spec, dimension)
+	if err != nil {
+		return "", err
+	}
+	return w.pieces(ctx, layer)
+}
+
+func (w *workshop) pieces(ctx context.Context, layer *catalog.Layer) (db.Fragment, error) {
+	table, err := w.create(ctx, "prepare.stage_pieces", db.Parts{
+		"from": layer.From, "where": layer.Where, "present": w.frame.nearby(layer),
+		"shape": "ST_MakeValid(" + w.frame.enter(layer.In(w.frame.srid)) + ")",
+	})
+	if err != nil {
+		return "", layer.Explain(err)
+	}
+	return table, w.index(ctx, table)
+}
+
+// exclusion is overlay for a layer to keep away from. Points and lines exclude nothing without a distance.
+func (w *workshop) exclusion(ctx context.Context, field string, spec Surroundings) (db.Fragment, error) {
+	layer, err := w.open(ctx, field, spec.Layer, anyShapes)
+	if err != nil {
+		return "", err
+	}
+	if spec.Metres == 0 && layer.MaxDimension < polygons {
+		return "", layer.Fault("metres", "holds points or lines, which cover no ground; say how many metres around them count")
+	}
+	return w.pieces(ctx, layer)
+}
+
+// The two ways to sift.
+const (
+	dropWithin db.Fragment = ""
+	keepWithin db.Fragment = "NOT"
+)
+
+// sift deletes the points of a table that are, or are not, within a distance of a layer, and counts them.
+func (w *workshop) sift(ctx context.Context, table, layer db.Fragment, metres float64, way db.Fragment) (int, error) {
+	tag, err := w.tx.Exec(ctx, db.SQL("prepare.sift", db.Parts{"table": table, "layer": layer, "metres": catalog.Float(metres), "not": way}))
+	return int(tag.RowsAffected()), err
+}
+
+// requireRows returns the input error if a staged table is empty.
+func (w *workshop) requireRows(ctx context.Context, table db.Fragment, format string, args ...any) error {
+	if count, err := w.count(ctx, table); err != nil || count > 0 {
+		return err
+	}
+	return fault.Input(format, args...)
+}

@@ -12,6 +12,7 @@ import (
 type Summary struct {
 	Run            string         `json:"run" id:"true" doc:"The run's id."`
 	Objective      float64        `json:"objective" doc:"The plan's value under its model."`
+	Maximise       bool           `json:"maximise" doc:"Whether a greater objective is the better."`
 	Bound          *float64       `json:"bound" doc:"No plan that serves as much weight has a better objective than this. Null where nothing is proven."`
 	Gap            *float64       `json:"gap" doc:"How far the objective may be from the best, as a fraction. Null where nothing is proven."`
 	Optimal        bool           `json:"optimal" doc:"True only with a proof that no plan is better."`
@@ -22,6 +23,7 @@ type Summary struct {
 	Warnings       []string       `json:"warnings" doc:"What a planner should know before relying on the result."`
 	Seconds        Seconds        `json:"seconds" doc:"The time that each stage took."`
 	Parts          []float64      `json:"parts,omitempty" doc:"Each part's value, in order; under MAX_MIN, its achievement."`
+	PartNames      []string       `json:"partNames,omitempty" doc:"The name of each part."`
 	Front          []FrontPoint   `json:"front,omitempty" doc:"Under PARETO, the plans that no other beats in all parts."`
 	Outlooks       []OutlookValue `json:"outlooks,omitempty" doc:"The plan's value under each outlook of uncertain demand."`
 	Layers         []string       `json:"layers,omitempty" doc:"The tables that the run wrote, in schema siting_results."`
@@ -52,9 +54,12 @@ type FrontPoint struct {
 
 // OutlookValue is a plan's value in one outlook.
 type OutlookValue struct {
-	Weight      string  `json:"weight" doc:"The outlook's weight column."`
-	Probability float64 `json:"probability" doc:"Its chance."`
-	Objective   float64 `json:"objective" doc:"The plan's objective with those weights."`
+	Weight         string   `json:"weight" doc:"The outlook's weight column."`
+	Probability    float64  `json:"probability" doc:"Its chance."`
+	Objective      float64  `json:"objective" doc:"The plan's objective with those weights."`
+	ServedWeight   float64  `json:"servedWeight" doc:"The weight that the plan serves in this outlook."`
+	UnservedWeight float64  `json:"unservedWeight" doc:"The weight that it does not serve."`
+	Regret         *float64 `json:"regret" doc:"Under LEAST_REGRET, how far the objective falls short of this outlook's own best plan."`
 }
 
 // Stop says why a search ended.

@@ -14,6 +14,11 @@ func Point(x, y float64) []byte { return encode(geom.NewPointFlat(geom.XY, []flo
 // Line returns a line through x1, y1, x2, y2 and so on for Layer.Geom, or nil if a coordinate is NaN.
 func Line(coordinates ...float64) []byte { return encode(geom.NewLineStringFlat(geom.XY, coordinates)) }
 
+// Points is Line for a multipoint.
+func Points(coordinates ...float64) []byte {
+	return encode(geom.NewMultiPointFlat(geom.XY, coordinates))
+}
+
 func encode(g geom.T) []byte {
 	if slices.ContainsFunc(g.FlatCoords(), math.IsNaN) {
 		return nil

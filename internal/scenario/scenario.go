@@ -27,9 +27,28 @@ type Scenario struct {
 	MaxOpen    *int        `json:"maxOpen,omitempty" min:"1" doc:"The most stations open, in place of an exact count."`
 	Units      *int        `json:"units,omitempty" min:"1" max:"100000" doc:"How many vehicles there are, existing ones included."`
 	Cutoff     *float64    `json:"cutoff,omitempty" min:"0" doc:"The greatest travel cost that still serves. A cost equal to it serves."`
+	Plan       []PlanSite  `json:"plan,omitempty" doc:"Evaluate these open stations instead of searching. It takes the form of a summary's open."`
 	Search     Search      `json:"search,omitzero" doc:"How plans are searched."`
 	Simulation *Simulation `json:"simulation,omitempty" doc:"Simulate calls against the chosen plan."`
 	Output     Output      `json:"output,omitzero" doc:"Which layers and measures are written."`
+}
+
+// PlanSite is an open station of a given plan.
+type PlanSite struct {
+	Role  Role       `json:"role" required:"true" doc:"The table that it comes from."`
+	ID    shape.Text `json:"id" id:"true" required:"true" doc:"Its key in that table."`
+	Units *int       `json:"units,omitempty" min:"1" max:"100000" doc:"How many vehicles stand there. Default: the site's units, or 1."`
+}
+
+// Role tells existing stations from candidates.
+type Role string
+
+// Options implements shape.Enum.
+func (Role) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "STATION", Doc: "A row of the stations table."},
+		{Name: "CANDIDATE", Doc: "A row of the candidates table."},
+	}
 }
 
 // Parse reads and checks a scenario's JSON text.
@@ -54,6 +73,8 @@ func (s *Scenario) Check(path string) error {
 		return fault.Input("%sstations and candidates are both missing; give at least one of the two tables", path)
 	case s.Open != nil && (s.MinOpen != nil || s.MaxOpen != nil):
 		return fault.Input("%sopen is given with minOpen or maxOpen; give an exact count or a range, not both", path)
+	case len(s.Plan) > 0 && (s.Open != nil || s.MinOpen != nil || s.MaxOpen != nil || s.Units != nil):
+		return fault.Input("%splan already says what is open; remove open, minOpen, maxOpen and units", path)
 	case s.MinOpen != nil && s.MaxOpen != nil && *s.MinOpen > *s.MaxOpen:
 		return fault.Input("%sminOpen is %d, above maxOpen of %d; swap them", path, *s.MinOpen, *s.MaxOpen)
 	case s.Model.Uncertainty != "" && !s.uncertain():

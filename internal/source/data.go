@@ -3,7 +3,7 @@ package source
 
 import (
 	"github.com/pgsiting/pgsiting/internal/catalog"
-	"github.com/pgsiting/pgsiting/internal/shape"
+	"github.com/pgsiting/pgsiting/internal/scenario"
 )
 
 // Data is everything that a scenario's tables hold, apart from travel.
@@ -75,18 +75,10 @@ type Districts struct {
 }
 
 // Role tells existing stations from candidates.
-type Role string
+type Role = scenario.Role
 
 // The roles.
 const (
 	Station   Role = "STATION"
 	Candidate Role = "CANDIDATE"
 )
-
-// Options implements shape.Enum.
-func (Role) Options() []shape.Option {
-	return []shape.Option{
-		{Name: "STATION", Doc: "A row of the stations table."},
-		{Name: "CANDIDATE", Doc: "A row of the candidates table."},
-	}
-}

@@ -1,0 +1,199 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/internal/travel"
+	"github.com/pgsiting/pgsiting/solver"
+)
+
+// goal is a model, or one part of a MULTI model, on its way from the scenario to the solver.
+type goal struct {
+	*scenario.Goal
+	// field is its place in the scenario, for messages: "model" or "model.parts[1]".
+	field string
+	// demand has a row for each demand and period. cutoff is nil if there is none.
+	demand *source.Demand
+	cutoff *float64
+	// reach is the greatest cost that the model reads. It starts as the greatest cutoff, and a
+	// model that looks further raises it.
+	reach float64
+}
+
+// pose states the problem, all but its costs, and notes which costs it wants.
+func (p *pipeline) pose() (err error) {
+	s := p.Scenario
+	p.Problem = solver.Problem{Open: solver.Range{Min: value(s.MinOpen), Max: value(s.MaxOpen)}, Units: value(s.Units)}
+	if s.Open != nil {
+		p.Problem.Open = solver.Exactly(*s.Open)
+	}
+	if p.Problem.Model, err = p.translate(&s.Model.Goal, "model", &s.Demand, p.Data.Demand, s.Cutoff, &p.Problem.Demand); err != nil {
+		return err
+	}
+	p.Demand = p.wants[0].rows
+	if s.Simulation != nil {
+		p.wants[0].reach = math.Inf(1)
+	}
+	if s.Units != nil && !p.countsUnits {
+		return fault.Input("units: %s places stations, not vehicles; set open instead, or choose a model that counts units, such as EXPECTED_COVER", s.Model.Kind)
+	}
+	if err := p.poseSites(); err != nil {
+		return err
+	}
+	return p.poseLimits()
+}
+
+// translate returns the solver's model for a goal, and fills target with its demand.
+func (p *pipeline) translate(spec *scenario.Goal, field string, columns *scenario.Demand, table *source.Demand, cutoff *float64, target *solver.Demand) (model solver.Model, err error) {
+	w := p.wanted(table)
+	w.targets = append(w.targets, target)
+	*target = solver.Demand{Weights: w.rows.Weights, Loads: w.rows.Loads, Cutoff: cutoff, Cutoffs: w.rows.Cutoffs}
+	for k, chance := range columns.Probabilities() {
+		target.WeightSets = append(target.WeightSets, solver.WeightSet{Name: columns.Outlooks[k].Weight, Weights: w.rows.Outlooks[k], Probability: chance})
+	}
+	if criterion := p.Scenario.Model.Uncertainty; criterion != "EXPECTED" {
+		target.Criterion = solver.Criterion(criterion)
+	}
+	g := &goal{Goal: spec, field: field, demand: w.rows, cutoff: cutoff}
+	for row := range w.rows.Keys {
+		g.reach = max(g.reach, cutoffOf(target, row))
+	}
+	switch spec.Kind {
+	case scenario.Median, scenario.Center, scenario.Plant, scenario.OrderedMedian:
+		model, err = p.medianModel(g)
+	case scenario.ExpectedCover, scenario.Availability, scenario.SpatialQueue:
+		model, err = p.queueModel(g)
+	case scenario.Multi:
+		model, err = p.multiModel(g)
+	default:
+		model, err = p.coverModel(g)
+	}
+	w.reach = max(w.reach, g.reach)
+	return model, err
+}
+
+// cutoffOf returns a row's cutoff, or +Inf.
+func cutoffOf(demand *solver.Demand, row int) float64 {
+	switch {
+	case demand.Cutoffs != nil && !math.IsNaN(demand.Cutoffs[row]):
+		return demand.Cutoffs[row]
+	case demand.Cutoff != nil:
+		return *demand.Cutoff
+	}
+	return math.Inf(1)
+}
+
+func (p *pipeline) poseSites() error {
+	p.Problem.Sites, p.Today = make([]solver.Site, len(p.Data.Sites)), make([]int, len(p.Data.Sites))
+	var empty, roomless []string
+	for j, site := range p.Data.Sites {
+		posed := solver.Site{Capacity: site.Capacity, Cost: value(site.Cost), MaxUnits: value(site.MaxUnits), District: site.District, Point: p.point(site.Place)}
+		switch {
+		case site.MaxUnits != nil && *site.MaxUnits == 0:
+			roomless = append(roomless, site.Key)
+		case site.Role == source.Candidate:
+		case site.Units != nil && *site.Units == 0:
+			posed.Existing, empty = true, append(empty, site.Key)
+		default:
+			p.Today[j] = unitsOf(site)
+			posed.Existing, posed.Kept, posed.Units = true, !p.Scenario.Stations.Closable, p.Today[j]
+		}
+		p.Problem.Sites[j] = posed
+	}
+	if len(roomless) > 0 {
+		return fault.Input("maxUnits is 0 at %s (ids %s), so nothing can stand there; give it room, or leave it out with a where condition", fault.Count(len(roomless), "site"), fault.Few(roomless))
+	}
+	if len(empty) > 0 {
+		p.Warn("stations.units is 0 at " + fault.Count(len(empty), "station") + " (ids " + fault.Few(empty) + "), which therefore count as closed today, and are open only if the plan chooses them")
+	}
+	return nil
+}
+
+// unitsOf returns the vehicles that an open site has, unless a model decides.
+func unitsOf(site source.Site) int { return max(1, value(site.Units)) }
+
+// point returns a place in the metres that spacing is measured in.
+func (p *pipeline) point(place source.Place) solver.Point {
+	switch {
+	case math.IsNaN(place.X):
+		return solver.Point{}
+	case p.Data.SRID == 0:
+		return solver.Point{X: place.X, Y: place.Y}
+	}
+	return travel.Geocentric(place)
+}
+
+func (p *pipeline) poseLimits() error {
+	m := p.Scenario.Model
+	p.Problem.Limits = solver.Limits{Budget: m.Budget, MinCoveredShare: value(m.MinCoveredShare), MinSpacing: value(m.MinSpacing)}
+	measures := func(kind scenario.Kind) bool { return kind == scenario.Dispersion || kind == scenario.Spacing }
+	if value(m.MinSpacing) > 0 || measures(m.Kind) || slices.ContainsFunc(m.Parts, func(part scenario.Part) bool { return measures(part.Kind) }) {
+		if j := slices.IndexFunc(p.Data.Sites, func(site source.Site) bool { return math.IsNaN(site.X) }); j >= 0 {
+			return fault.Input("model: spacing is measured between the sites' geometries, and %s has none; give every site one", p.siteName(j))
+		}
+	}
+	if m.Budget != nil && !slices.ContainsFunc(p.Data.Sites, func(site source.Site) bool { return site.Cost != nil }) {
+		return fault.Input("model.budget is given, but no site has a cost; name the column of costs in candidates.cost")
+	}
+	if m.PerDistrict == nil {
+		return nil
+	}
+	names := p.districtNames()
+	districts := make([]solver.District, len(names))
+	for d, name := range names {
+		districts[d] = solver.District{Name: name, Min: value(m.PerDistrict.Min), Max: m.PerDistrict.Max}
+	}
+	for k, own := range m.PerDistrict.Except {
+		d := slices.Index(names, string(own.District))
+		if d < 0 {
+			return fault.Input("model.perDistrict.except[%d].district: there is no district with the key %q; the keys are %s", k, own.District, fault.Few(names))
+		}
+		if own.Min != nil {
+			districts[d].Min = *own.Min
+		}
+		if own.Max != nil {
+			districts[d].Max = own.Max
+		}
+	}
+	p.Problem.Limits.Districts = districts
+	return nil
+}
+
+// districtNames lists the keys of the districts layer and those that sites name.
+func (p *pipeline) districtNames() []string {
+	var names, outside []string
+	if p.Data.Districts != nil {
+		names = slices.Clone(p.Data.Districts.Keys)
+	}
+	for j, site := range p.Data.Sites {
+		if site.District == "" {
+			outside = append(outside, p.siteName(j))
+		} else {
+			names = append(names, site.District)
+		}
+	}
+	if len(outside) > 0 {
+		p.Warn("model.perDistrict does not limit the sites that lie in no district: " + fault.Few(outside))
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func (p *pipeline) siteName(j int) string {
+	if p.Data.Sites[j].Role == source.Station {
+		return "station " + p.Data.Sites[j].Key
+	}
+	return "candidate " + p.Data.Sites[j].Key
+}
+
+// value returns what an optional setting holds, or zero.
+func value[T any](setting *T) (v T) {
+	if setting != nil {
+		v = *setting
+	}
+	return v
+}

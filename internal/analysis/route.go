@@ -1,0 +1,118 @@
+package analysis
+
+import (
+	"context"
+	"math"
+
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/internal/travel"
+	"github.com/pgsiting/pgsiting/solver"
+)
+
+// What a run is estimated to hold at its peak, the collector's slack included.
+const (
+	bytesPerRow  = 900
+	bytesPerPair = 56
+)
+
+// want is a demand table whose costs are needed. Parts that share a table share its costs.
+type want struct {
+	// rows is table with a row for each demand and period.
+	table, rows *source.Demand
+	reach       float64
+	targets     []*solver.Demand
+	reasons     []travel.Reason
+}
+
+func (p *pipeline) wanted(table *source.Demand) *want {
+	for _, w := range p.wants {
+		if w.table == table {
+			return w
+		}
+	}
+	w := &want{table: table, rows: byPeriod(table, p.Scenario.Travel.Periods)}
+	p.wants = append(p.wants, w)
+	return w
+}
+
+func (p *pipeline) route(ctx context.Context) error {
+	if err := p.checkMemory(); err != nil {
+		return err
+	}
+	for k, w := range p.wants {
+		costs, err := p.Travel.Costs(ctx, w.table, w.reach, func(fraction float64) {
+			p.report(outcome.Routing, (float64(k)+fraction)/float64(len(p.wants)))
+		})
+		if err != nil {
+			return err
+		}
+		for _, target := range w.targets {
+			target.Costs = costs.Costs
+		}
+		w.reasons = costs.Reasons
+		p.Warn(p.Travel.Warnings...)
+		p.Warn(costs.Warnings...)
+	}
+	return nil
+}
+
+// checkMemory refuses a problem that is known to be too large. Where a cutoff or a sparse matrix
+// makes the number of pairs unknown, it has routing stop as soon as there are too many.
+func (p *pipeline) checkMemory() error {
+	allowed := p.job.Limits.MemoryBytes
+	if allowed == 0 {
+		return nil
+	}
+	var rows, pairs int64
+	for _, w := range p.wants {
+		rows += int64(len(w.rows.Keys))
+		if t := p.Scenario.Travel; math.IsInf(w.reach, 1) && t.Matrix == nil && t.StraightLine == nil {
+			pairs += int64(len(w.rows.Keys)) * int64(len(p.Data.Sites))
+		}
+	}
+	const megabyte = 1 << 20
+	if need := rows*bytesPerRow + pairs*bytesPerPair; need > allowed {
+		return fault.Input("%d rows of demand and %d sites need about %d MB, over the limit of %d MB; set or lower cutoff, use fewer candidates or coarser demand, or raise the memory limit",
+			rows, len(p.Data.Sites), need/megabyte, allowed/megabyte)
+	}
+	p.Travel.MaxPairs = max(1, (allowed-rows*bytesPerRow)/bytesPerPair)
+	return nil
+}
+
+// byPeriod repeats each demand for each period, dividing its amounts by the periods' shares.
+func byPeriod(d *source.Demand, periods []scenario.Period) *source.Demand {
+	n := len(periods)
+	if n == 0 {
+		return d
+	}
+	divide := func(amounts []float64) []float64 {
+		amounts = repeat(amounts, n)
+		for row := range amounts {
+			amounts[row] *= periods[row%n].Share
+		}
+		return amounts
+	}
+	rows := *d
+	rows.Keys, rows.Places, rows.Districts = repeat(d.Keys, n), repeat(d.Places, n), repeat(d.Districts, n)
+	rows.Cutoffs, rows.ServiceTimes = repeat(d.Cutoffs, n), repeat(d.ServiceTimes, n)
+	rows.Weights, rows.Loads, rows.Calls, rows.Outlooks = divide(d.Weights), divide(d.Loads), divide(d.Calls), nil
+	for _, weights := range d.Outlooks {
+		rows.Outlooks = append(rows.Outlooks, divide(weights))
+	}
+	return &rows
+}
+
+// repeat turns a, b into a, a, b, b. Nil stays nil.
+func repeat[T any](items []T, times int) []T {
+	if items == nil {
+		return nil
+	}
+	repeated := make([]T, len(items)*times)
+	for at := range repeated {
+		repeated[at] = items[at/times]
+	}
+	return repeated
+}

@@ -1,0 +1,22 @@
+package analysis
+
+import (
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/solver"
+)
+
+// searchSettings translates the search. Each method's settings mirror the solver's field for field.
+func searchSettings(s scenario.Search) solver.Settings {
+	settings := solver.Settings{
+		Method: solver.Method(s.Method), Seed: 1, TimeLimit: s.Limit(),
+		Interchange: solver.InterchangeSettings(value(s.Interchange)),
+		Tabu:        solver.TabuSettings(value(s.Tabu)),
+		Annealing:   solver.AnnealingSettings(value(s.Annealing)),
+		Genetic:     solver.GeneticSettings(value(s.Genetic)),
+		Ant:         solver.AntSettings(value(s.Ant)),
+	}
+	if s.Seed != nil {
+		settings.Seed = int64(*s.Seed)
+	}
+	return settings
+}

@@ -1,0 +1,143 @@
+package analysis
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/solver"
+)
+
+func (p *pipeline) solve(ctx context.Context) error {
+	plan, err := p.givenPlan()
+	if err != nil {
+		return err
+	}
+	if plan != nil {
+		p.Result, err = solver.Evaluate(ctx, p.Problem, plan)
+		p.Units = plan
+		p.warnOfUnusedLimits()
+		return p.explain(err)
+	}
+	settings := searchSettings(p.Scenario.Search)
+	if p.job.Progress != nil {
+		settings.Progress = func(s solver.Progress) {
+			p.job.Progress(outcome.Progress{Stage: outcome.Solving, Fraction: s.Fraction, Best: finite(s.Best), Bound: finite(s.Bound)})
+		}
+	}
+	if p.Result, err = solver.Solve(ctx, p.Problem, settings); err != nil {
+		return p.explain(p.lookFurther(ctx, err, settings))
+	}
+	p.Units = p.withUnits(p.Result.Units)
+	return nil
+}
+
+// givenPlan returns the plan to evaluate: the scenario's own, or today's where nothing is left to
+// choose. It is nil if a plan must be searched for.
+func (p *pipeline) givenPlan() ([]int, error) {
+	s := p.Scenario
+	if len(s.Plan) == 0 {
+		stations, units := 0, 0
+		for _, n := range p.Today {
+			stations, units = stations+min(n, 1), units+n
+		}
+		open := p.Problem.Open
+		counted := open.Min <= stations && (open.Max == 0 || stations <= open.Max) && (s.Units == nil || *s.Units == units)
+		hasCandidates := slices.ContainsFunc(p.Data.Sites, func(site source.Site) bool { return site.Role == source.Candidate })
+		if hasCandidates || s.Stations == nil || s.Stations.Closable || !counted {
+			return nil, nil
+		}
+		return p.Today, nil
+	}
+	plan := make([]int, len(p.Data.Sites))
+	for k, open := range s.Plan {
+		j := slices.IndexFunc(p.Data.Sites, func(site source.Site) bool { return site.Role == open.Role && site.Key == string(open.ID) })
+		switch {
+		case j < 0:
+			return nil, fault.Input("plan[%d]: no %s has the key %q; give a key of that table, or the other role", k, open.Role, open.ID)
+		case plan[j] > 0:
+			return nil, fault.Input("plan[%d]: %s is listed twice; list it once, with its units", k, p.siteName(j))
+		case open.Units != nil:
+			plan[j] = *open.Units
+		default:
+			plan[j] = unitsOf(p.Data.Sites[j])
+		}
+	}
+	return plan, nil
+}
+
+func (p *pipeline) warnOfUnusedLimits() {
+	if m := p.Scenario.Model; m.Budget != nil || m.MinCoveredShare != nil || m.MinSpacing != nil || m.PerDistrict != nil {
+		p.Warn("the plan was evaluated as it stands, and not held to the model's budget, minCoveredShare, minSpacing or perDistrict")
+	}
+}
+
+// withUnits gives each open site its own vehicles, where the model only opens sites.
+func (p *pipeline) withUnits(plan []int) []int {
+	units := slices.Clone(plan)
+	for j, n := range plan {
+		if n > 0 && !p.countsUnits {
+			units[j] = unitsOf(p.Data.Sites[j])
+		}
+	}
+	return units
+}
+
+// lookFurther improves a refusal that blames demand out of reach. Costs were found only up to the
+// cutoff, so the solver could not say which cutoff would do: it is asked again with costs that
+// take in every demand's closest site.
+func (p *pipeline) lookFurther(ctx context.Context, refusal error, settings solver.Settings) error {
+	infeasible, ok := errors.AsType[*solver.InfeasibleError](refusal)
+	if !ok || !infeasible.Proven || len(infeasible.Demands) == 0 || p.Scenario.Travel.StraightLine != nil {
+		return refusal
+	}
+	sites := make([]int, len(p.Data.Sites))
+	for j := range sites {
+		sites[j] = j
+	}
+	for _, w := range p.wants {
+		nearest, err := p.Travel.Nearest(ctx, w.table, sites, 1)
+		if err != nil {
+			return err
+		}
+		for row := range w.rows.Keys {
+			if _, costs := nearest.Row(row); len(costs) > 0 {
+				w.reach = max(w.reach, costs[0])
+			}
+		}
+	}
+	if p.route(ctx) == nil {
+		if _, err := solver.Solve(ctx, p.Problem, settings); err != nil {
+			return err
+		}
+	}
+	return refusal
+}
+
+// explain marks the solver's refusals as the user's to mend, and puts their keys in place of indices.
+func (p *pipeline) explain(err error) error {
+	if infeasible, ok := errors.AsType[*solver.InfeasibleError](err); ok {
+		rows := p.demandAtFault(infeasible)
+		return fault.Input("%s", infeasible.Message(func(row int) string {
+			if period := p.Period(row); period != "" {
+				return rows.Keys[row] + " in " + period
+			}
+			return rows.Keys[row]
+		}, p.siteName))
+	}
+	if _, ok := errors.AsType[*solver.InvalidError](err); ok {
+		return fault.Input("%w", err)
+	}
+	return err
+}
+
+func finite(number *float64) *float64 {
+	if number == nil || math.IsNaN(*number) || math.IsInf(*number, 0) {
+		return nil
+	}
+	return number
+}

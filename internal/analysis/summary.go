@@ -1,0 +1,105 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/travel"
+	"github.com/pgsiting/pgsiting/solver"
+)
+
+// summarise turns the solver's result into the summary and each demand's service.
+func (p *pipeline) summarise() {
+	r, s := p.Result, p.Summary
+	s.Objective, s.Bound, s.Gap, s.Optimal, s.Stopped = p.storable(r.Objective), finite(r.Bound), finite(r.Gap), r.Optimal, outcome.Stop(r.Stopped)
+	s.Maximise, s.Open, s.ServedWeight, s.UnservedWeight = r.Maximise, p.OpenSites(p.Units), r.ServedWeight, r.UnservedWeight
+	s.Parts = p.storables(r.Parts)
+	if len(p.PartNames) == len(r.Parts) {
+		s.PartNames = p.PartNames
+	}
+	for _, point := range r.Front {
+		s.Front = append(s.Front, outcome.FrontPoint{Parts: p.storables(point.Parts), Open: p.OpenSites(p.withUnits(point.Units))})
+	}
+	for _, o := range r.Outcomes {
+		s.Outlooks = append(s.Outlooks, outcome.OutlookValue{
+			Weight: o.Name, Probability: o.Probability, Objective: p.storable(o.Objective),
+			ServedWeight: o.ServedWeight, UnservedWeight: o.UnservedWeight, Regret: finite(o.Regret),
+		})
+	}
+	p.Warn(r.Warnings...)
+	if r.Stopped == solver.StatusTimeLimit && !slices.ContainsFunc(r.Warnings, mentionsTimeLimit) {
+		p.Warn(fmt.Sprintf("the search stopped at its time limit of %g s, so this is the best plan found by then; raise search.seconds to search further", p.Scenario.Search.Limit().Seconds()))
+	}
+	p.Services = p.services()
+}
+
+func mentionsTimeLimit(warning string) bool { return strings.Contains(warning, "search.seconds") }
+
+// storable returns a value that JSON can hold.
+func (p *pipeline) storable(number float64) float64 {
+	if finite(&number) != nil {
+		return number
+	}
+	p.Warn("an objective has no finite value for this plan, and is shown as 0")
+	return 0
+}
+
+func (p *pipeline) storables(numbers []float64) (stored []float64) {
+	for _, number := range numbers {
+		stored = append(stored, p.storable(number))
+	}
+	return stored
+}
+
+func (p *pipeline) services() []outcome.Service {
+	services := make([]outcome.Service, len(p.Demand.Keys))
+	for row := range services {
+		services[row] = outcome.Service{Site: -1, Cost: math.NaN()}
+	}
+	for _, a := range p.Result.Assignments {
+		if services[a.Demand].Site < 0 {
+			services[a.Demand] = outcome.Service{Site: a.Site, Cost: a.Cost}
+		}
+	}
+	open := p.Result.Open()
+	for row := range services {
+		if services[row].Site < 0 {
+			services[row].Reason = p.reason(row, open)
+		}
+	}
+	return services
+}
+
+// reason says why a row has no station.
+func (p *pipeline) reason(row int, open []int) travel.Reason {
+	if reason := p.wants[0].reasons[row]; reason != "" {
+		return reason
+	}
+	demand := &p.Problem.Demand
+	cutoff, closest := cutoffOf(demand, row), math.Inf(1)
+	if p.Scenario.Travel.StraightLine != nil {
+		for _, j := range open {
+			closest = min(closest, demand.Costs.At(row, j))
+		}
+	} else {
+		for j, cost := range demand.Costs.Row(row) {
+			if p.Result.Units[j] > 0 {
+				closest = cost
+				break
+			}
+		}
+	}
+	switch {
+	case closest > cutoff:
+		return outcome.BeyondCutoff
+	case math.IsInf(closest, 1):
+		return travel.Unreachable
+	case p.Scenario.Model.Kind == scenario.ReliableCover:
+		return outcome.Unreliable
+	}
+	return outcome.NoCapacity
+}

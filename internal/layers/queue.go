@@ -1,0 +1,5 @@
+package layers
+
+import "github.com/pgsiting/pgsiting/internal/outcome"
+
+func queueOf(*outcome.Outcome) extras { return extras{} }

@@ -1,12 +1,48 @@
 package scenario
 
-import "github.com/pgsiting/pgsiting/internal/shape"
+import (
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/shape"
+)
 
 // MedianSettings are the settings of the ordered median family.
 type MedianSettings struct {
 	Shares      []float64  `json:"shares,omitempty" min:"0" max:"1" for:"MEDIAN,ORDERED_MEDIAN" doc:"How often a demand is served by its closest open station, its second closest, and so on. They sum to 1. Default: always the closest."`
 	RankWeights []float64  `json:"rankWeights,omitempty" for:"ORDERED_MEDIAN" doc:"One weight for each demand, from the best served to the worst. Default: all 1."`
+	Shape       *RankShape `json:"shape,omitempty" for:"ORDERED_MEDIAN" doc:"Named rank weights, in place of rankWeights."`
+	RankPeople  bool       `json:"rankPeople,omitempty" for:"ORDERED_MEDIAN" doc:"Rank the weight that is served by its cost, instead of demand rows by weight × cost. A shape then counts weight, and rankWeights apply to equal slices of it."`
 	Allocation  Allocation `json:"allocation,omitempty" for:"MEDIAN,ORDERED_MEDIAN,CENTER,PLANT,SET_COVER,MAX_COVER" doc:"How demand is assigned where sites have a capacity. Default: WHOLE."`
+}
+
+// RankShape names a set of rank weights. Exactly one field is given.
+type RankShape struct {
+	KCentrum    *float64 `json:"kCentrum,omitempty" above:"0" doc:"Sum this many of the worst served."`
+	TrimmedMean *Trim    `json:"trimmedMean,omitempty" doc:"Sum all but the best and the worst served."`
+	CentDian    *float64 `json:"centDian,omitempty" min:"0" max:"1" doc:"This fraction of the sum, plus the rest of the greatest."`
+	Percentile  *float64 `json:"percentile,omitempty" above:"0" max:"100" doc:"The value that this many in a hundred do not exceed."`
+}
+
+// Check implements shape.Checker.
+func (r *RankShape) Check(path string) error {
+	if given := count(r.KCentrum != nil, r.TrimmedMean != nil, r.CentDian != nil, r.Percentile != nil); given != 1 {
+		return fault.Input("%skCentrum, trimmedMean, centDian and percentile: %d are given; give exactly one", path, given)
+	}
+	return nil
+}
+
+func count(conditions ...bool) (held int) {
+	for _, holds := range conditions {
+		if holds {
+			held++
+		}
+	}
+	return held
+}
+
+// Trim says how many a trimmed mean leaves out.
+type Trim struct {
+	Best  float64 `json:"best,omitempty" min:"0" doc:"How many of the best served are left out."`
+	Worst float64 `json:"worst,omitempty" min:"0" doc:"How many of the worst served are left out."`
 }
 
 // Allocation is a rule for assigning demand to stations with a capacity.

@@ -66,13 +66,13 @@ func (p *Part) Check(path string) error {
 	return checkSettings(path, p.Kind, p)
 }
 
-// checkSettings refuses the settings in the struct at holder that kind does not read.
-func checkSettings(path string, kind Kind, holder any) error {
+// checkSettings refuses the settings in the struct at holder that a kind of model, or a method, does not read.
+func checkSettings[K ~string](path string, kind K, holder any) error {
 	value := reflect.ValueOf(holder).Elem()
 	for _, field := range shape.Fields(value.Type()) {
 		kinds := strings.Split(field.Tag.Get("for"), ",")
 		if kinds[0] != "" && !slices.Contains(kinds, string(kind)) && !value.FieldByIndex(field.Index).IsZero() {
-			return fault.Input("%s%s is not a setting of %s, only of %s; remove it or change the kind", path, field.Key, kind, strings.Join(kinds, ", "))
+			return fault.Input("%s%s is not a setting of %s, only of %s; remove it, or choose one of those", path, field.Key, kind, strings.Join(kinds, ", "))
 		}
 	}
 	return nil

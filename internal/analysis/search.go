@@ -7,16 +7,12 @@ import (
 
 // searchSettings translates the search. Each method's settings mirror the solver's field for field.
 func searchSettings(s scenario.Search) solver.Settings {
-	settings := solver.Settings{
-		Method: solver.Method(s.Method), Seed: 1, TimeLimit: s.Limit(),
+	return solver.Settings{
+		Method: solver.Method(s.Method), Seed: int64(s.FirstSeed()), TimeLimit: s.Limit(),
 		Interchange: solver.InterchangeSettings(value(s.Interchange)),
 		Tabu:        solver.TabuSettings(value(s.Tabu)),
 		Annealing:   solver.AnnealingSettings(value(s.Annealing)),
 		Genetic:     solver.GeneticSettings(value(s.Genetic)),
 		Ant:         solver.AntSettings(value(s.Ant)),
 	}
-	if s.Seed != nil {
-		settings.Seed = int64(*s.Seed)
-	}
-	return settings
 }

@@ -115,6 +115,12 @@ const (
 	Spacing        Kind = "SPACING"
 )
 
+// ServesFirst reports whether the kind is of the ordered median family, whose plans compare by the
+// weight that they serve before their objective.
+func (k Kind) ServesFirst() bool {
+	return k == Median || k == Center || k == Plant || k == OrderedMedian
+}
+
 // Options implements shape.Enum.
 func (Kind) Options() []shape.Option {
 	return []shape.Option{

@@ -70,6 +70,9 @@ type AntSettings struct {
 	NoPheromone  bool     `json:"noPheromone,omitempty" doc:"Switch off the pheromone, so that starts are random."`
 }
 
+// FirstSeed returns the seed, or its default.
+func (s Search) FirstSeed() int { return *cmp.Or(s.Seed, new(1)) }
+
 // Limit returns the most time to search for.
 func (s Search) Limit() time.Duration {
 	if s.Seconds == nil {

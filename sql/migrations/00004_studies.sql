@@ -2,7 +2,7 @@
 CREATE TABLE siting.studies (
     id          bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     name        text NOT NULL,
-    spec        jsonb NOT NULL,
+    design      jsonb NOT NULL,
     status      text NOT NULL DEFAULT 'RUNNING' CHECK (status IN ('RUNNING', 'SUCCEEDED', 'FAILED', 'CANCELLED')),
     error       text,
     findings    jsonb,

@@ -1,0 +1,224 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/pgsiting/pgsiting/internal/outcome"
+)
+
+// Findings is what a study found. Stored findings must stay readable, so fields are only ever added.
+type Findings struct {
+	Rows     []Statistics `json:"rows" doc:"A row for each count and search."`
+	Maximise bool         `json:"maximise" doc:"Whether a greater objective is the better."`
+	Fewest   *int         `json:"fewest" doc:"The lowest count at which a trial reached the target. Null with no target, or if none did."`
+	Warnings []string     `json:"warnings" doc:"What a planner should know before relying on the study."`
+	Layers   []string     `json:"layers" doc:"The tables that the study wrote, in schema siting_results."`
+}
+
+// Statistics sums up the trials of one count and search. Its figures are over those that
+// succeeded, and are nil if none did.
+type Statistics struct {
+	Count       *int               `json:"count" doc:"The number of stations or vehicles that is swept."`
+	Search      string             `json:"search" doc:"The method and its settings."`
+	Trials      int                `json:"trials" doc:"How many trials there were."`
+	Failed      int                `json:"failed" doc:"How many of them gave no plan."`
+	Error       *string            `json:"error" doc:"Why the first of those failed."`
+	Best        *float64           `json:"best" doc:"The objective of the best plan."`
+	BestShare   *float64           `json:"bestShare" doc:"The share of the weight that the best plan serves."`
+	Optimal     bool               `json:"optimal" doc:"Whether the best plan is proven best."`
+	Open        []outcome.OpenSite `json:"open" doc:"The best plan's open stations."`
+	Mean        *float64           `json:"mean" doc:"The mean objective."`
+	Variation   *float64           `json:"variation" doc:"The coefficient of variation: the objective's sample standard deviation over its mean, as a fraction."`
+	ServedShare *float64           `json:"servedShare" doc:"The mean share of the weight that is served."`
+	AlikeShare  *float64           `json:"alikeShare" doc:"The share of the demand rows that have the same first station, or none, in every trial."`
+	FoundBest   int                `json:"foundBest" doc:"How many trials equalled the best plan that any search found at this count."`
+	MeanRank    *float64           `json:"meanRank" doc:"The search's mean place among the searches, seed by seed: 1 is best, and ties share their places."`
+	Seconds     *float64           `json:"seconds" doc:"The mean time of the solve stage."`
+	ARPD        *float64           `json:"arpd" doc:"The mean of 100 × |objective − best| / |best|, where best is that of any search at this count."`
+}
+
+// trial is a run of a study that has ended.
+type trial struct {
+	run    int64
+	count  int // 0 with no sweep
+	search string
+	seed   int
+	// summary is nil if the trial failed, and then failure says why.
+	summary *outcome.Summary
+	failure string
+	digest  int64
+}
+
+func (t *trial) servedShare() float64 {
+	return t.summary.ServedWeight / cmp.Or(t.summary.ServedWeight+t.summary.UnservedWeight, 1)
+}
+
+// judge compares the trials of one design.
+type judge struct {
+	design *Design
+	// alike returns the share of demand that some trials allocate alike.
+	alike func(trials []*trial) (float64, error)
+}
+
+// compare is negative if a has the better plan. A failure is worse than any plan.
+func (j judge) compare(a, b *trial) int {
+	switch {
+	case a.summary == nil && b.summary == nil:
+		return 0
+	case a.summary == nil:
+		return 1
+	case b.summary == nil:
+		return -1
+	}
+	if by := roughly(b.summary.ServedWeight, a.summary.ServedWeight); by != 0 && j.design.Scenario.Model.Kind.ServesFirst() {
+		return by
+	}
+	return compareObjectives(a.summary.Objective, b.summary.Objective, a.summary.Maximise)
+}
+
+func compareObjectives(a, b float64, maximise bool) int {
+	if maximise {
+		return roughly(b, a)
+	}
+	return roughly(a, b)
+}
+
+// roughly compares sums, which may differ by the order in which they were added.
+func roughly(a, b float64) int {
+	if math.Abs(a-b) <= 1e-10*max(math.Abs(a), math.Abs(b)) {
+		return 0
+	}
+	return cmp.Compare(a, b)
+}
+
+// findings sums up trials that are in order of count, then search, then seed.
+func (j judge) findings(trials []*trial) (*Findings, error) {
+	f := &Findings{Warnings: j.warnings(trials)}
+	for _, atCount := range groups(trials, func(t *trial) int { return t.count }) {
+		rivals := groups(atCount, func(t *trial) string { return t.search })
+		for _, own := range rivals {
+			row, err := j.statistics(own, rivals, slices.MinFunc(atCount, j.compare))
+			if err != nil {
+				return nil, err
+			}
+			f.Rows = append(f.Rows, row)
+		}
+	}
+	for _, t := range succeeded(trials) {
+		f.Maximise = t.summary.Maximise
+		if f.Fewest == nil && j.reaches(t) {
+			f.Fewest = &t.count
+		}
+	}
+	if j.design.Target != nil && f.Fewest == nil {
+		f.Warnings = append(f.Warnings, "no trial reached the target; try higher counts, more candidates or a lower target")
+	}
+	return f, nil
+}
+
+func (j judge) reaches(t *trial) bool {
+	target := j.design.Target
+	return target != nil && (target.ServedShare == nil || roughly(t.servedShare(), *target.ServedShare) >= 0) &&
+		(target.Objective == nil || compareObjectives(t.summary.Objective, *target.Objective, t.summary.Maximise) <= 0)
+}
+
+func (j judge) statistics(own []*trial, rivals [][]*trial, champion *trial) (Statistics, error) {
+	done := succeeded(own)
+	row := Statistics{Search: own[0].search, Trials: len(own), Failed: len(own) - len(done)}
+	if own[0].count > 0 {
+		row.Count = &own[0].count
+	}
+	if at := slices.IndexFunc(own, func(t *trial) bool { return t.summary == nil }); at >= 0 {
+		row.Error = &own[at].failure
+	}
+	if len(done) == 0 {
+		return row, nil
+	}
+	best := slices.MinFunc(done, j.compare)
+	row.Best, row.BestShare, row.Open = &best.summary.Objective, new(best.servedShare()), best.summary.Open
+	var objectives, shares, seconds, deviations, ranks []float64
+	for _, t := range done {
+		objectives, shares = append(objectives, t.summary.Objective), append(shares, t.servedShare())
+		seconds = append(seconds, t.summary.Seconds.Solve)
+		deviations = append(deviations, 100*relative(t.summary.Objective-champion.summary.Objective, champion.summary.Objective))
+		row.Optimal = row.Optimal || t.summary.Optimal && j.compare(t, best) == 0
+		if j.compare(t, champion) == 0 {
+			row.FoundBest++
+		}
+	}
+	for seed, t := range own {
+		rank := 0.5
+		for _, rival := range rivals {
+			rank += float64(1+j.compare(t, rival[seed])) / 2
+		}
+		ranks = append(ranks, rank)
+	}
+	row.Mean, row.ServedShare, row.Seconds, row.ARPD, row.MeanRank = mean(objectives), mean(shares), mean(seconds), mean(deviations), mean(ranks)
+	row.Variation = finite(relative(stat.StdDev(objectives, nil), stat.Mean(objectives, nil)))
+	alike, err := j.alike(done)
+	row.AlikeShare = &alike
+	return row, err
+}
+
+func (j judge) warnings(trials []*trial) []string {
+	warnings, done := []string{}, succeeded(trials)
+	if failed := len(trials) - len(done); failed > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of %d trials gave no plan; each row's error says why", failed, len(trials)))
+	}
+	if slices.ContainsFunc(done, func(t *trial) bool { return t.digest != done[0].digest }) {
+		warnings = append(warnings, "the tables changed while the study ran, so its trials did not all answer the same question; run it again")
+	}
+	differs := func(t *trial) bool { return roughly(t.summary.ServedWeight, done[0].summary.ServedWeight) != 0 }
+	if j.design.Scenario.Model.Kind.ServesFirst() && slices.ContainsFunc(done, differs) {
+		warnings = append(warnings, "the plans serve different weights, and the objective counts only what is served, so a lower objective is better only at the same served share")
+	}
+	// A warning that every trial gave is about the data. The others are in the table of trials.
+	if len(done) > 0 {
+		for _, warning := range done[0].summary.Warnings {
+			if !slices.ContainsFunc(done, func(t *trial) bool { return !slices.Contains(t.summary.Warnings, warning) }) {
+				warnings = append(warnings, warning)
+			}
+		}
+	}
+	if slices.ContainsFunc(done, func(t *trial) bool { return t.summary.Stopped == "TIME_LIMIT" }) {
+		warnings = append(warnings, "the time limit cut some trials short, so the figures depend on the machine's speed")
+	}
+	return warnings
+}
+
+func succeeded(trials []*trial) []*trial {
+	return slices.DeleteFunc(slices.Clone(trials), func(t *trial) bool { return t.summary == nil })
+}
+
+// groups cuts trials into runs with one key.
+func groups[K comparable](trials []*trial, key func(*trial) K) (cut [][]*trial) {
+	for at, t := range trials {
+		if at == 0 || key(t) != key(trials[at-1]) {
+			cut = append(cut, nil)
+		}
+		cut[len(cut)-1] = append(cut[len(cut)-1], t)
+	}
+	return cut
+}
+
+// relative returns |difference / base|, and 0 for no difference even from a base of 0.
+func relative(difference, base float64) float64 {
+	if difference == 0 {
+		return 0
+	}
+	return math.Abs(difference / base)
+}
+
+func mean(values []float64) *float64 { return finite(stat.Mean(values, nil)) }
+
+func finite(number float64) *float64 {
+	if math.IsNaN(number) || math.IsInf(number, 0) {
+		return nil
+	}
+	return &number
+}

@@ -17,6 +17,8 @@ func Fields(queue *jobs.Queue) []graph.Field {
 	r := resolver{queue}
 	return slices.Concat(
 		r.runFields(),
+		r.studyFields(),
+		r.frontFields(),
 
 		r.resultFields(),
 	)

@@ -15,6 +15,11 @@ import (
 )
 
 type commands struct {
+	Solve   solveCommand   `cmd:"" help:"Run a scenario here and now."`
+	Study   studyCommand   `cmd:"" help:"Run a scenario over counts, seeds or methods, and report statistics."`
+	Publish publishCommand `cmd:"" help:"Write one plan of a Pareto front as layers."`
+	Demo    demoCommand    `cmd:"" help:"Solve a generated town in a private database."`
+
 	Serve serveCommand `cmd:"" help:"Serve GraphQL at /graphql, with a worker inside."`
 
 	Worker workerCommand `cmd:"" help:"Work off queued runs."`

@@ -17,6 +17,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/catalog"
 	"github.com/pgsiting/pgsiting/internal/runs"
+	"github.com/pgsiting/pgsiting/internal/study"
 )
 
 // Settings are one process's. A zero takes the default.
@@ -69,6 +70,7 @@ func New(pool *pgxpool.Pool, settings Settings, log *slog.Logger) *Queue {
 		worker: fmt.Sprintf("%s:%d", host, os.Getpid()), stopping: make(chan struct{}),
 	}
 	q.Metrics, q.pipeline = newMetrics(pool), q.analyse
+	q.TrialEnded = func(ctx context.Context, id int64) error { return study.Conclude(ctx, pool, id) }
 	return q
 }
 

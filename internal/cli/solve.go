@@ -1,0 +1,150 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/publish"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+)
+
+type solveCommand struct {
+	Scenario string `arg:"" help:"A scenario as a JSON file, or - for standard input."`
+	runFlags
+}
+
+func (c solveCommand) Run(ctx context.Context, e *env) error {
+	var s scenario.Scenario
+	if err := e.read(c.Scenario, &s); err != nil {
+		return err
+	}
+	return c.solve(ctx, e, &s)
+}
+
+// runFlags are shared by the commands that run a scenario here and now.
+type runFlags struct {
+	JSON bool `help:"Print only the summary, as JSON."`
+	limitFlags
+}
+
+func (f runFlags) solve(ctx context.Context, e *env, s *scenario.Scenario) error {
+	queue, err := e.queue(ctx, f.settings(), nil)
+	if err != nil {
+		return err
+	}
+	bar := newProgressBar(e.stderr)
+	summary, err := queue.RunHere(ctx, s, bar.follow)
+	bar.clear()
+	switch {
+	case err != nil:
+		return err
+	case f.JSON:
+		return e.printJSON(summary)
+	}
+	stations, err := stationRows(context.WithoutCancel(ctx), queue.Pool, s.Name)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(e.stdout, "Run %s: %s, %s\n\n", summary.Run, s.Name, s.Model.Kind)
+	printTable(e.stdout, stations)
+	printSummary(e.stdout, summary)
+	return nil
+}
+
+// stationRows returns the open and the closed stations of a result, under a row of titles.
+func stationRows(ctx context.Context, q db.Querier, name string) ([][]string, error) {
+	var (
+		status, id, label string
+		units             int
+		load              float64
+		capacity          *float64
+	)
+	table := [][]string{{"STATION", "ID", "STATUS", "UNITS", "LOAD", "CAPACITY"}}
+	rows, _ := q.Query(ctx, db.SQL("cli.stations", db.Parts{"stations": publish.Table{Name: publish.TableName(name, "stations")}.Ident()}))
+	_, err := pgx.ForEachRow(rows, []any{&label, &id, &status, &units, &load, &capacity}, func() error {
+		table = append(table, []string{label, id, status, strconv.Itoa(units), number(load), optional(capacity)})
+		return nil
+	})
+	return table, err
+}
+
+func printSummary(out io.Writer, s *outcome.Summary) {
+	total := s.ServedWeight + s.UnservedWeight
+	facts := [][]string{
+		{"Objective", number(s.Objective) + ", " + standing(s)},
+		{"Served", fmt.Sprintf("%s of %s (%s)", number(s.ServedWeight), number(total), percent(s.ServedWeight/total))},
+	}
+	for k, part := range s.Parts {
+		facts = append(facts, []string{partName(s, k), number(part)})
+	}
+	for _, o := range s.Outlooks {
+		facts = append(facts, []string{"With " + o.Weight, fmt.Sprintf("%s, serving %s", number(o.Objective), number(o.ServedWeight))})
+	}
+	t := s.Seconds
+	facts = append(facts, []string{"Time", fmt.Sprintf("%.2f s: read %.2f, route %.2f, solve %.2f, write %.2f", t.Total, t.Read, t.Route, t.Solve, t.Write)})
+	fmt.Fprintln(out)
+	printTable(out, facts)
+	printFront(out, s)
+	printEnding(out, s.Warnings, s.Layers)
+}
+
+// standing says how good the plan is known to be.
+func standing(s *outcome.Summary) string {
+	ending := map[outcome.Stop]string{"OPTIMAL": "proven optimal", "EVALUATED": "for the plan as it stands", "TIME_LIMIT": "the best found in the time allowed"}[s.Stopped]
+	if ending == "" {
+		ending = "the best found"
+	}
+	switch {
+	case s.Optimal || s.Stopped == "EVALUATED":
+		return ending
+	case s.Gap != nil:
+		return fmt.Sprintf("%s, within %.3g%% of the bound %s", ending, 100**s.Gap, optional(s.Bound))
+	}
+	return ending + ", with no proof"
+}
+
+func partName(s *outcome.Summary, k int) string {
+	if k < len(s.PartNames) {
+		return s.PartNames[k]
+	}
+	return fmt.Sprintf("Part %d", k+1)
+}
+
+func printFront(out io.Writer, s *outcome.Summary) {
+	const most = 25
+	if len(s.Front) == 0 {
+		return
+	}
+	rows := [][]string{{"POINT", "STATIONS"}}
+	for k := range s.Front[0].Parts {
+		rows[0] = append(rows[0], partName(s, k))
+	}
+	for k, point := range s.Front[:min(most, len(s.Front))] {
+		row := []string{strconv.Itoa(k + 1), strconv.Itoa(len(point.Open))}
+		for _, part := range point.Parts {
+			row = append(row, number(part))
+		}
+		rows = append(rows, row)
+	}
+	fmt.Fprintf(out, "\nThe front, %d of its %d plans. To write one as layers: pgsiting publish %s --point N\n", len(rows)-1, len(s.Front), s.Run)
+	printTable(out, rows)
+}
+
+// printEnding closes a command's output with its warnings and the tables that it wrote.
+func printEnding(out io.Writer, warnings, layers []string) {
+	if len(warnings) > 0 {
+		fmt.Fprintln(out)
+		printWarnings(out, warnings)
+	}
+	fmt.Fprintln(out, "\nLayers:")
+	for _, layer := range layers {
+		fmt.Fprintf(out, "  %s.%s\n", db.ResultsSchema, catalog.Spell(layer))
+	}
+}

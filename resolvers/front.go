@@ -1,0 +1,30 @@
+package resolvers
+
+import (
+	"context"
+
+	"github.com/pgsiting/pgsiting/internal/analysis"
+	"github.com/pgsiting/pgsiting/internal/graph"
+	"github.com/pgsiting/pgsiting/internal/runs"
+)
+
+func (r resolver) frontFields() []graph.Field {
+	return []graph.Field{graph.Mutation("publishPoint", "Queue a run that writes one plan of a Pareto front as layers.", r.publishPoint)}
+}
+
+func (r resolver) publishPoint(ctx context.Context, args struct {
+	Run   string `json:"run" id:"true" required:"true" doc:"The run with the front."`
+	Point int    `json:"point" required:"true" doc:"Which plan of the front, counted from 1."`
+	Name  string `json:"name" doc:"The new result's name. Default: the run's, with _point_N added."`
+	waitArgs
+}) (*runs.Run, error) {
+	s, err := analysis.PointScenario(ctx, r.queue.Pool, args.Run, args.Point, args.Name)
+	if err != nil {
+		return nil, err
+	}
+	ids, err := runs.Submit(ctx, r.queue.Pool, 0, s)
+	if err != nil {
+		return nil, err
+	}
+	return r.queue.Wait(ctx, ids[0], args.duration())
+}

@@ -43,7 +43,9 @@ func newTraffic(section string, c Calls, in *core.Instance) (*traffic, error) {
 		return nil, err
 	}
 	t := &traffic{Calls: c, lose: c.WhenAllBusy == Lose, scene: cmp.Or(c.ServiceMinutes, 1)}
-	t.Fleet = cmp.Or(c.Fleet, in.Limits.Units)
+	if fewest, most := fleetRange(in); t.Fleet == 0 && fewest == most {
+		t.Fleet = most
+	}
 	if c.DemandMinutes != nil {
 		t.scene = 0
 		for i, minutes := range c.DemandMinutes {

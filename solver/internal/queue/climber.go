@@ -15,6 +15,8 @@ const (
 	// With no ranking by count, and more sites than allSitesUpTo, only the nearest and a few
 	// drawn at random are tried.
 	allSitesUpTo, drawnSites = 60, 6
+	// After a move, so many stations near each of its ends are looked at again.
+	stationsWoken = 2
 )
 
 // A scored is a plan and its score on some rung, shared limits included.
@@ -148,9 +150,14 @@ func (c *climber) listOptions(site int) {
 	if site != core.None && c.ledger.Units[site] <= c.in.Sites[site].MinUnits {
 		return
 	}
+	// A whole station moves far only if nothing less can.
+	anywhere, nearby := c.in.Limits.CountGiven, 0
+	if site != core.None {
+		nearby = min(len(c.near.Nearest(site)), nearestTried)
+	}
 	offer := func(to int) {
 		for _, s := range c.shifts(site, to) {
-			if s.count > 0 {
+			if s.count == 1 || s.count > 1 && (anywhere || slices.Contains(c.near.Nearest(site)[:nearby], to)) {
 				c.options = append(c.options, option{shift: s})
 			}
 		}
@@ -223,8 +230,12 @@ func (c *climber) apply(s shift) {
 			continue
 		}
 		c.wake(end)
+		left := stationsWoken
 		for _, site := range c.near.Nearest(end) {
-			c.wake(site)
+			if left > 0 && c.ledger.Units[site] > 0 {
+				left--
+				c.wake(site)
+			}
 		}
 	}
 }
@@ -269,6 +280,10 @@ func (c *climber) explore(ctx context.Context, kicks int, work float64) {
 			c.kick(ctx)
 		}
 		c.descend(ctx, limit)
+		if c.now.Leads(c.base.score) { // worth a look at every station
+			c.awake = append(c.awake[:0], c.ledger.Open...)
+			c.descend(ctx, limit)
+		}
 		if !c.base.score.Leads(c.now) {
 			c.base = scored{append(c.base.units[:0], c.ledger.Units...), c.now}
 		}

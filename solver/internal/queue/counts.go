@@ -12,6 +12,7 @@ import (
 type coverage struct {
 	weights []float64
 	rowsOf  [][]int32 // by site
+	sitesOf [][]int32 // by row
 	pairs   int
 }
 
@@ -39,7 +40,7 @@ func newCoverage(in *core.Instance) (*coverage, error) {
 		row, ok := known[string(key)]
 		if !ok {
 			row, c.weights, c.pairs = len(c.weights), append(c.weights, 0), c.pairs+len(sites)
-			known[string(key)] = row
+			known[string(key)], c.sitesOf = row, append(c.sitesOf, sites)
 			for _, j := range sites {
 				c.rowsOf[j] = append(c.rowsOf[j], int32(row))
 			}

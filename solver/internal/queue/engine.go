@@ -132,6 +132,9 @@ func (e *expedition) effort(r rung) (patience int, budget, stall float64) {
 	in := e.run.Instance
 	_, fleet := fleetRange(in)
 	patience = 2 + fleet - fleetOf(in.KeptPlan())
+	if r.model.Reliability == 0 && r.model.Blend == nil { // a smooth objective has few false summits
+		patience = 2 + patience/3
+	}
 	if r.model.counts != nil && len(e.rungs) > 1 { // only a rough likeness
 		return 2, rungWork / 25, stallWork
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	rootSteps, nodeSteps = 600, 60
+	rootSteps, nodeSteps = 1000, 100
 	// proofWork is the number of pairs that AUTO visits before it gives up on a proof.
 	proofWork = 2e9
 )
@@ -56,7 +56,7 @@ func prove(ctx context.Context, run *core.Run, m *Model) {
 	if run.Exact && m.in.Limits.OnlyCount() && (m.in.Limits.Units == 0 || !m.in.Limits.CountGiven) {
 		p.work = math.Inf(1)
 	}
-	root := node{low: m.in.KeptPlan(), prices: make([]float64, rows), bound: math.Inf(1)}
+	root := node{low: m.in.KeptPlan(), prices: make([]float64, rows), bound: math.Inf(1), stride: 1}
 	for j, site := range m.in.Sites {
 		root.high, p.order = append(root.high, site.MaxUnits), append(p.order, j)
 	}
@@ -97,10 +97,11 @@ type node struct {
 	low, high []int
 	prices    []float64 // by row, per unit of weight
 	bound     float64
+	stride    float64 // of the last steps taken on prices
 }
 
 func (n node) clone() node {
-	return node{slices.Clone(n.low), slices.Clone(n.high), slices.Clone(n.prices), n.bound}
+	return node{slices.Clone(n.low), slices.Clone(n.high), slices.Clone(n.prices), n.bound, n.stride}
 }
 
 func (p *prover) incumbent() float64 {
@@ -124,7 +125,7 @@ func (p *prover) explore(ctx context.Context, n node, steps int) float64 {
 	case !math.IsInf(n.bound, 1) && (p.work <= 0 || ctx.Err() != nil):
 		return n.bound
 	}
-	bound, mean := p.tighten(ctx, n, steps)
+	bound, mean := p.tighten(ctx, &n, steps)
 	p.offer(p.placed)
 	if n.bound = min(n.bound, bound); !p.beats(n.bound) {
 		return 0
@@ -157,15 +158,15 @@ func (p *prover) offer(units []int) {
 
 // tighten improves n's prices by the volume algorithm (Barahona and Anbil 2000). It returns their
 // bound and the running mean of the placements, and leaves the relaxation solved at those prices.
-func (p *prover) tighten(ctx context.Context, n node, steps int) (bound float64, mean []float64) {
-	const memory = 0.85
-	bound = p.relax(n, n.prices)
+func (p *prover) tighten(ctx context.Context, n *node, steps int) (bound float64, mean []float64) {
+	bound = p.relax(*n, n.prices)
 	copy(p.heading, p.slope)
 	for _, units := range p.placed {
 		mean = append(mean, float64(units))
 	}
-	trial, target, stride := slices.Clone(n.prices), p.incumbent(), 0.3
-	for ; steps > 0 && core.Compare(bound, target) > 0 && ctx.Err() == nil; steps-- {
+	trial, target := slices.Clone(n.prices), p.incumbent()
+	n.stride = min(max(2*n.stride, 0.01), 0.3)
+	for done := 0; done < steps && core.Compare(bound, target) > 0 && ctx.Err() == nil; done++ {
 		norm := 0.0
 		for row, h := range p.heading {
 			norm += p.weights[row] * h * h
@@ -173,16 +174,17 @@ func (p *prover) tighten(ctx context.Context, n node, steps int) (bound float64,
 		if norm < 1e-12*bound {
 			break
 		}
-		step := stride * (bound - target*(1-1e-4)) / norm
+		step := n.stride * (bound - target*(1-1e-4)) / norm
 		for row, h := range p.heading {
 			trial[row] = max(n.prices[row]-step*h, 0)
 		}
-		if value := p.relax(n, trial); value < bound {
-			bound, stride = value, min(stride*1.3, 2)
+		if value := p.relax(*n, trial); value < bound {
+			bound, n.stride = value, min(n.stride*1.1, 2)
 			copy(n.prices, trial)
 		} else {
-			stride = max(stride*0.9, 1e-4)
+			n.stride *= 1 - 6/float64(steps)
 		}
+		memory := min(0.98, 1-1/float64(done+2))
 		for row, s := range p.slope {
 			p.heading[row] = memory*p.heading[row] + (1-memory)*s
 		}
@@ -190,7 +192,7 @@ func (p *prover) tighten(ctx context.Context, n node, steps int) (bound float64,
 			mean[j] = memory*mean[j] + (1-memory)*float64(units)
 		}
 	}
-	return p.relax(n, n.prices), mean
+	return p.relax(*n, n.prices), mean
 }
 
 // relax solves the relaxation at some prices. slope is then, for each row, the units placed on it

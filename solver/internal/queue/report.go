@@ -3,6 +3,8 @@ package queue
 import (
 	"context"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pgsiting/pgsiting/solver/internal/core"
 	"github.com/pgsiting/pgsiting/solver/internal/hypercube"
 	"github.com/pgsiting/pgsiting/solver/internal/simulate"
@@ -130,9 +132,11 @@ func (v *valuer) recheck(ctx context.Context, plan core.Solution, exact *hypercu
 // availability returns each district's.
 func (v *valuer) availability(steady *hypercube.Steady, asPublished bool) []float64 {
 	available := make([]float64, len(v.layout.areas))
-	for k := range available {
-		if ladder := v.availabilities(k, steady, asPublished); len(ladder) > 0 {
-			available[k] = ladder[len(ladder)-1]
+	for k, a := range v.layout.areas {
+		if n := len(a.covered); asPublished && n > 0 {
+			available[k] = publishedFor(v.layout.Districts[k].Order[:n], steady)
+		} else {
+			available[k] = min(floats.Sum(steady.Prompt[k][:n]), 1)
 		}
 	}
 	return available

@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
@@ -27,6 +28,7 @@ type Simulated struct {
 
 // Simulate plays calls against any plan.
 func Simulate(ctx context.Context, in *core.Instance, calls Calls, units []int, settings simulate.Settings) (*Simulated, error) {
+	calls.Fleet = cmp.Or(calls.Fleet, fleetOf(units))
 	t, err := newTraffic("simulation", calls, in)
 	if err != nil {
 		return nil, err

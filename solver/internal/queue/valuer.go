@@ -18,7 +18,6 @@ type valuer struct {
 	layout layout
 	solver hypercube.Solver
 	key    []byte
-	ladder []float64
 }
 
 func (v *valuer) score(units []int) core.Score {
@@ -66,16 +65,25 @@ func (v *valuer) judge(units []int, steady *hypercube.Steady, asPublished bool) 
 	}
 	var score core.Score
 	for k, a := range l.areas {
-		// Each further covering unit raises the availability of the weight that it covers.
-		var lastValue, lastCredit float64
-		for rank, available := range v.availabilities(k, steady, asPublished) {
-			value, credit := m.worth(available)
-			score.Objective -= a.covered[rank] * (value - lastValue)
-			score.Guide -= a.covered[rank] * (credit - lastCredit)
-			lastValue, lastCredit = value, credit
+		order, free, late := l.Districts[k].Order, 0.0, 0.0
+		for rank, weight := range a.covered {
+			free += steady.Prompt[k][rank]
 			if m.CountWaited {
-				score.Objective -= a.covered[rank] * steady.Waited[l.Districts[k].Order[rank]]
+				late += steady.Waited[order[rank]]
 			}
+			if rank+1 < len(a.covered) {
+				weight -= a.covered[rank+1] // leaves the weight that this unit is the last to cover
+			}
+			if weight == 0 {
+				continue
+			}
+			available := min(free, 1)
+			if asPublished {
+				available = publishedFor(order[:rank+1], steady)
+			}
+			value, credit := m.worth(available)
+			score.Objective -= weight * (value + late)
+			score.Guide -= weight * credit
 		}
 	}
 	return score
@@ -89,22 +97,13 @@ func (v *valuer) blendScore(units []int, travel float64) core.Score {
 	return core.Score{Unserved: unreached, Objective: m.Blend.of(travel, m.in.SiteCost(units), covered/m.in.TotalWeight)}
 }
 
-// availabilities lists a district's availability if only its first unit covered it, its first
-// two, and so on to all that do. The list lasts until the next call.
-func (v *valuer) availabilities(district int, steady *hypercube.Steady, asPublished bool) []float64 {
-	order := v.layout.Districts[district].Order[:len(v.layout.areas[district].covered)]
-	v.ladder = v.ladder[:0]
-	sum := 0.0
-	for rank, u := range order {
-		if asPublished {
-			sum += math.Log(steady.Workload[u])
-			v.ladder = append(v.ladder, published(steady.Erlang(u), rank+1, sum))
-		} else {
-			sum += steady.Prompt[district][rank]
-			v.ladder = append(v.ladder, min(sum, 1))
-		}
+// publishedFor is the published availability of a demand with at least one covering unit.
+func publishedFor(covering []int32, steady *hypercube.Steady) float64 {
+	product := 1.0
+	for _, u := range covering {
+		product *= steady.Workload[u]
 	}
-	return v.ladder
+	return published(steady.Erlang(covering[0]), len(covering), math.Log(product))
 }
 
 func appendPlan(key []byte, units []int) []byte {

@@ -28,6 +28,10 @@ func (m *Model) warnings(d *Detail, fleet int) []string {
 		warnings = append(warnings, "some open stations have no travel cost to demand that their neighbours reach; the model takes them to answer it as a last resort, "+
 			"while the recheck does not; give a cost for every pair that can be driven")
 	}
+	if m.traffic.Busy > 0 && m.traffic.Fleet == 0 {
+		warnings = append(warnings, "the number of units was free to vary, and busy was taken to hold at any number, so larger fleets were given more calls; "+
+			"give callsPerHour and serviceMinutes to compare them under the same calls")
+	}
 	if m.in.Capacitated() {
 		warnings = append(warnings, "capacity is not used by this model, where a station's units limit what it can do; use maxUnits to bound them")
 	}
@@ -62,8 +66,14 @@ func (m *Model) recheckWarning(d *Detail) string {
 	if math.Abs(own-checked) <= notableError*math.Abs(checked)+slack+1e-9 {
 		return ""
 	}
-	return fmt.Sprintf("queueing %s puts this plan's %s at %s, but %s gives %s; rely on the second figure",
-		m.Queueing, what, number(own), by, number(checked))
+	mend := "rely on the second figure"
+	switch {
+	case !d.Simulated:
+		mend += ", or search with queueing EXACT"
+	case m.byCount():
+		mend += ", or search with queueing APPROXIMATE"
+	}
+	return fmt.Sprintf("queueing %s puts this plan's %s at %s, but %s gives %s; %s", m.Queueing, what, number(own), by, number(checked), mend)
 }
 
 // reliabilityWarning explains a plan in which no demand reaches the reliability.

@@ -29,6 +29,8 @@ type Catalog struct {
 	Tx        db.Querier
 	policy    Policy
 	relations []*relation
+	// vetted holds the relations that were found safe to read on behalf of the policy's role.
+	vetted []uint32
 }
 
 // New returns the catalog of what tx may read under policy.
@@ -82,7 +84,7 @@ func (c *Catalog) resolve(ctx context.Context, field string, rows scenario.Rows,
 	if err != nil {
 		return nil, err
 	}
-	if err := c.policy.check(ctx, c.Tx, field, r); err != nil {
+	if err := c.policy.check(field, r); err != nil {
 		return nil, err
 	}
 	t := &Table{
@@ -92,6 +94,9 @@ func (c *Catalog) resolve(ctx context.Context, field string, rows scenario.Rows,
 	if !r.Readable {
 		return nil, fault.Input("%s.table: role %q has no permission to read %s; have its owner run GRANT USAGE ON SCHEMA %s TO %s; GRANT SELECT ON %s TO %[5]s",
 			field, t.reader, t.Name, Spell(r.Schema), Spell(t.reader), t.Name)
+	}
+	if err := c.vet(ctx, field, r); err != nil {
+		return nil, err
 	}
 	columns, err := c.columns(ctx, []uint32{r.OID})
 	if err != nil {

@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"context"
 	"slices"
 	"strings"
 
@@ -15,7 +14,7 @@ type Policy struct {
 	// allowed, so that prepared tables can be used.
 	Schemas []string
 	// Role, if set, is the role that submitted the work from SQL. Only the tables and columns that
-	// it may read are found, suggested or listed.
+	// it may read are found, suggested or listed. Use it through Snapshot.
 	Role string
 }
 
@@ -25,7 +24,7 @@ func (p Policy) allows(schema string) bool {
 }
 
 // check is called by Resolve once a table is found, before any of its rows is read.
-func (p Policy) check(_ context.Context, _ db.Querier, field string, r *relation) error {
+func (p Policy) check(field string, r *relation) error {
 	switch {
 	case r.Schema == db.StateSchema:
 		return fault.Input("%s.table: %s holds pgsiting's own state; name a table of yours", field, r)

@@ -25,6 +25,7 @@ type commands struct {
 	Worker workerCommand `cmd:"" help:"Work off queued runs."`
 
 	Prepare prepareCommand `cmd:"" help:"Make candidates or demand from a map, screen candidates, or calibrate travel."`
+	Doctor  doctorCommand  `cmd:"" help:"Check the connection, versions and privileges. It changes nothing."`
 
 	Migrate migrateCommand `cmd:"" help:"Create or update the product's own schemas."`
 

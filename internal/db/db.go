@@ -55,16 +55,40 @@ func Open(ctx context.Context, url string) (*pgxpool.Pool, error) {
 		return &pgconn.CancelRequestContextWatcherHandler{Conn: c, DeadlineDelay: 500 * time.Millisecond}
 	}
 	config.AfterConnect = prepare
+	pool, err := connect(ctx, config.Copy())
+	if errors.Is(err, errPooled) {
+		conn.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+		pool, err = connect(ctx, config)
+	}
+	if fault.IsInput(err) {
+		return nil, err
+	} else if err != nil {
+		return nil, fmt.Errorf("cannot connect to database %q at %s:%d as %q: %w; check that it is running, and set DATABASE_URL or the PG* variables",
+			conn.Database, conn.Host, conn.Port, conn.User, rootCause(err))
+	}
+	return pool, nil
+}
+
+func connect(ctx context.Context, config *pgxpool.Config) (*pgxpool.Pool, error) {
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
 	if err := pool.Ping(ctx); err != nil {
 		pool.Close()
-		return nil, fmt.Errorf("cannot connect to database %q at %s:%d as %q: %w; check that it is running, and set DATABASE_URL or the PG* variables",
-			conn.Database, conn.Host, conn.Port, conn.User, rootCause(err))
+		return nil, err
 	}
 	return pool, nil
+}
+
+var errPooled = errors.New("a pooler such as PgBouncer has been put in front of the database; restart pgsiting")
+
+// Pooled reports whether conn goes through a pooler, which gives out process ids of its own. Behind
+// one, nothing may be left in a session: no prepared statement and no setting.
+func Pooled(ctx context.Context, conn *pgx.Conn) (bool, error) {
+	var backend uint32
+	err := conn.QueryRow(ctx, SQL("db.backend"), pgx.QueryExecModeExec).Scan(&backend)
+	return backend != conn.PgConn().PID(), err
 }
 
 // rootCause drops the list of attempts that a failed connection reports.
@@ -86,6 +110,16 @@ func rootCause(err error) error {
 // prepare teaches a new connection the geometry type, and finds extensions that are kept off
 // the search path.
 func prepare(ctx context.Context, conn *pgx.Conn) error {
+	pooled, err := Pooled(ctx, conn)
+	switch {
+	case err != nil:
+		return err
+	case pooled && conn.Config().DefaultQueryExecMode == pgx.QueryExecModeCacheStatement:
+		return errPooled
+	case !pooled:
+		// The server then stops the query of a process that was killed. Not every server can.
+		_, _ = conn.Exec(ctx, SQL("db.watch_client"))
+	}
 	type extension struct {
 		Name, Version, Schema string
 		Visible               bool
@@ -100,7 +134,10 @@ func prepare(ctx context.Context, conn *pgx.Conn) error {
 		if e.Name == "postgis" {
 			conn.TypeMap().RegisterType(&pgtype.Type{Name: "geometry", OID: e.Geometry, Codec: pgtype.ByteaCodec{}})
 		}
-		if !e.Visible {
+		if !e.Visible && pooled {
+			return fault.Input("extension %s is in schema %s, which is off the search path, and a pooler keeps no settings; run ALTER ROLE %s SET search_path = public, %[2]s",
+				e.Name, Ident(e.Schema), Ident(conn.Config().User))
+		} else if !e.Visible {
 			if _, err := conn.Exec(ctx, SQL("db.extend_search_path"), e.Schema); err != nil {
 				return err
 			}

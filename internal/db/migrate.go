@@ -2,6 +2,7 @@ package db
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"log/slog"
@@ -24,15 +25,21 @@ func Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 	if _, err := RequireExtension(ctx, pool, "postgis"); err != nil {
 		return err
 	}
-	err := migrate(ctx, pool)
+	err := migrate(ctx, pool, true)
 	if Code(err) == NoPrivilege {
-		return fault.Input("role %q may not use or update the schemas %s and %s (%w); run \"pgsiting migrate\" as a role that may, and grant this one the rights in docs/operations.md",
+		return fault.Input("role %q may not use or update the schemas %s and %s (%w); as a role that may, run \"pgsiting migrate\" and then CALL siting.grant_worker('%[1]s')",
 			pool.Config().ConnConfig.User, StateSchema, ResultsSchema, rootCause(err))
 	}
 	return err
 }
 
-func migrate(ctx context.Context, pool *pgxpool.Pool) error {
+// ErrOutdated means that the product's schemas are absent, or older than this program.
+var ErrOutdated = errors.New("the schemas of pgsiting are absent or out of date")
+
+// CheckSchemas returns nil if Migrate would have nothing to do. It changes nothing.
+func CheckSchemas(ctx context.Context, pool *pgxpool.Pool) error { return migrate(ctx, pool, false) }
+
+func migrate(ctx context.Context, pool *pgxpool.Pool, apply bool) error {
 	files, err := fs.Sub(sql.Files, "migrations")
 	if err != nil {
 		return err
@@ -50,6 +57,8 @@ func migrate(ctx context.Context, pool *pgxpool.Pool) error {
 	sources, versions := own.ListSources(), queue.AllVersions()
 	if done, err := upToDate(ctx, pool, sources[len(sources)-1].Version, versions[len(versions)-1].Version); done || err != nil {
 		return err
+	} else if !apply {
+		return ErrOutdated
 	}
 	// Neither migrator locks. A transaction's lock also holds behind PgBouncer.
 	return pgx.BeginFunc(ctx, pool, func(tx pgx.Tx) error {

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/pgsiting/pgsiting/internal/db"
@@ -107,20 +106,9 @@ func (a *attempt) work(ctx context.Context) (summary *outcome.Summary, err error
 		},
 	})
 	if err != nil {
-		return nil, a.withhold(err)
+		return nil, err
 	}
 	return summary, nil
-}
-
-// withhold hides from a SQL submitter an error that was raised by a procedural function. The
-// function ran with the worker's rights, so its words may hold what the submitter may not read.
-func (a *attempt) withhold(err error) error {
-	server := new(pgconn.PgError)
-	if a.claim.Submitter == nil || !errors.As(err, &server) || server.Where == "" || db.Passing(err) {
-		return err
-	}
-	a.Log.Warn("error withheld from the submitter", "run", a.claim.ID, "error", err, "where", server.Where)
-	return fault.Input("a statement failed inside the database (SQLSTATE %s); the worker's log has the cause under run %d", server.Code, a.claim.ID)
 }
 
 // watch renews the lease and records progress, and stops the work once the claim is lost. It

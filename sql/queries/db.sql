@@ -27,3 +27,9 @@ DO $$ BEGIN
         COMMENT ON SCHEMA siting IS 'The state of pgsiting: runs, queue and caches.';
     END IF;
 END $$
+
+-- name: backend
+SELECT pg_backend_pid()
+
+-- name: watch_client
+SELECT set_config('client_connection_check_interval', '2s', false) WHERE current_setting('client_connection_check_interval', true) = '0'

@@ -79,9 +79,7 @@ func newPipeline(job Job) *pipeline {
 func (p *pipeline) analyse(ctx context.Context) error {
 	seconds := &p.Summary.Seconds
 	p.report(outcome.Reading, 0)
-	err := pgx.BeginTxFunc(ctx, p.job.Pool, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, func(tx pgx.Tx) error {
-		return p.read(ctx, catalog.New(tx, p.job.Policy))
-	})
+	err := catalog.Snapshot(ctx, p.job.Pool, p.job.Policy, func(tables *catalog.Catalog) error { return p.read(ctx, tables) })
 	if err != nil {
 		return err
 	}

@@ -17,8 +17,6 @@ type workerFlags struct {
 	MaxRunTime  time.Duration `env:"PGSITING_MAX_RUN_TIME" default:"6h" help:"Fail a run that takes longer. 0 is no limit."`
 	RescueAfter time.Duration `env:"PGSITING_RESCUE_AFTER" default:"30s" help:"How long this process may be silent before other workers take its runs."`
 	Drain       time.Duration `env:"PGSITING_DRAIN" default:"20s" help:"How long runs may go on after SIGTERM, before they go back to the queue."`
-	KeepRuns    int           `env:"PGSITING_KEEP_RUNS" default:"10000" help:"How many ended runs to keep a record of."`
-	KeepDays    int           `env:"PGSITING_KEEP_DAYS" default:"180" help:"For how many days to keep them."`
 	LogFormat   string        `env:"PGSITING_LOG_FORMAT" default:"text" enum:"text,json" help:"The form of the log on standard error: text or json."`
 	LogLevel    slog.Level    `env:"PGSITING_LOG_LEVEL" default:"info" help:"The least level to log: debug, info, warn or error."`
 }
@@ -32,8 +30,6 @@ func (f workerFlags) Validate() error {
 		return errors.New("--rescue-after must be at least 1s")
 	case f.MaxRunTime < 0 || f.Drain < 0:
 		return errors.New("--max-run-time and --drain cannot be negative")
-	case f.KeepRuns < 1 || f.KeepDays < 1 || f.KeepDays > 100_000:
-		return errors.New("--keep-runs must be at least 1, and --keep-days from 1 to 100000")
 	}
 	return nil
 }
@@ -42,7 +38,6 @@ func (f workerFlags) queue(ctx context.Context, e *env) (*jobs.Queue, error) {
 	settings := f.settings()
 	settings.Concurrency, settings.MaxRunTime, settings.RescueAfter = f.Concurrency, f.MaxRunTime, f.RescueAfter
 	settings.Drain = max(f.Drain, time.Millisecond)
-	settings.KeepRuns, settings.KeepFor = f.KeepRuns, time.Duration(f.KeepDays)*24*time.Hour
 	options := &slog.HandlerOptions{Level: f.LogLevel}
 	var handler slog.Handler = slog.NewTextHandler(e.stderr, options)
 	if f.LogFormat == "json" {

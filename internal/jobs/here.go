@@ -20,6 +20,10 @@ func (q *Queue) RunHere(ctx context.Context, s *scenario.Scenario, progress func
 	if _, err := runs.Rescue(ctx, q.Pool, q.Settings.RescueAfter); err != nil {
 		return nil, err
 	}
+	// There may be no worker to do it.
+	if err := prune(ctx, q.Pool); err != nil {
+		return nil, err
+	}
 	control, err := db.Beside(ctx, q.Pool, 1)
 	if err != nil {
 		return nil, err
@@ -38,7 +42,7 @@ func (q *Queue) RunHere(ctx context.Context, s *scenario.Scenario, progress func
 	brief, cancel := context.WithTimeout(ctx, 3*time.Second)
 	defer cancel()
 	a.record(brief, func(ctx context.Context) error {
-		recorded := error(nil)
+		var recorded error
 		if interrupted {
 			recorded = claim.Abandon(ctx, control)
 		} else {
@@ -59,7 +63,7 @@ func (q *Queue) RunHere(ctx context.Context, s *scenario.Scenario, progress func
 }
 
 // WorkOnStudy works on a study's queued trials in this process, beside any workers, until all have
-// ended and TrialEnded has been told. It calls progress, if set, with the number that are left.
+// ended and the study has concluded. It calls progress, if set, with the number that are left.
 // If ctx ends, its trial goes back to the queue: use runs.CancelTrials to end them all.
 func (q *Queue) WorkOnStudy(ctx context.Context, study int64, progress func(left int)) error {
 	w, err := q.newWorker(ctx)

@@ -17,7 +17,6 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/catalog"
 	"github.com/pgsiting/pgsiting/internal/runs"
-	"github.com/pgsiting/pgsiting/internal/study"
 )
 
 // Settings are one process's. A zero takes the default.
@@ -36,9 +35,6 @@ type Settings struct {
 	RescueAfter time.Duration
 	// Drain is how long runs may go on once the worker is told to stop. Default 20 s.
 	Drain time.Duration
-	// KeepRuns and KeepFor limit the record of ended runs. Defaults 10,000 and 180 days.
-	KeepRuns int
-	KeepFor  time.Duration
 }
 
 // Queue is a process's hold on the shared queue.
@@ -47,9 +43,6 @@ type Queue struct {
 	Settings Settings
 	Log      *slog.Logger
 	Metrics  *Metrics
-	// TrialEnded, if set, is called after trials of a study end in any way. It may be called more
-	// than once for a trial, and by several processes at once. After an error it is called again later.
-	TrialEnded func(ctx context.Context, study int64) error
 
 	pipeline func(context.Context, task) error
 	worker   string
@@ -62,15 +55,12 @@ func New(pool *pgxpool.Pool, settings Settings, log *slog.Logger) *Queue {
 	settings.MaxMemory = cmp.Or(settings.MaxMemory, machineMemory()/10*9)
 	settings.RescueAfter = cmp.Or(settings.RescueAfter, 30*time.Second)
 	settings.Drain = cmp.Or(settings.Drain, 20*time.Second)
-	settings.KeepRuns = cmp.Or(settings.KeepRuns, 10_000)
-	settings.KeepFor = cmp.Or(settings.KeepFor, 180*24*time.Hour)
 	host, _ := os.Hostname() // It only labels the worker.
 	q := &Queue{
 		Pool: pool, Settings: settings, Log: cmp.Or(log, slog.New(slog.DiscardHandler)),
 		worker: fmt.Sprintf("%s:%d", host, os.Getpid()), stopping: make(chan struct{}),
 	}
 	q.Metrics, q.pipeline = newMetrics(pool), q.analyse
-	q.TrialEnded = func(ctx context.Context, id int64) error { return study.Conclude(ctx, pool, id) }
 	return q
 }
 

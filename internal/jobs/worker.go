@@ -15,6 +15,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/runs"
+	"github.com/pgsiting/pgsiting/internal/study"
 )
 
 // invitation is the job that the trigger siting.invite_worker writes.
@@ -75,7 +76,9 @@ func (q *Queue) Work(ctx context.Context) error {
 	var chores sync.WaitGroup
 	beat := q.Settings.RescueAfter / 10
 	chores.Go(func() { w.repeat(ctx, "rescuing runs", beat, nil, w.rescue) })
-	chores.Go(func() { w.repeat(ctx, "removing old runs", 10*time.Minute, nil, w.prune) })
+	chores.Go(func() {
+		w.repeat(ctx, "removing old runs and costs", 5*time.Minute, nil, func(ctx context.Context) error { return prune(ctx, w.control) })
+	})
 	chores.Go(func() {
 		w.repeat(ctx, "finishing studies", beat, w.trialEnded, func(ctx context.Context) error { return w.tellStudies(ctx, 0) })
 	})
@@ -133,8 +136,7 @@ func (w *worker) try(ctx context.Context, id int64) (bool, error) {
 		}
 	} else if ctx.Err() == nil {
 		// The next rescue would invite the next run of this name too, but later.
-		err = runs.Reinvite(ctx, w.control, w.Settings.RescueAfter, claim.Name)
-		return true, err
+		return true, runs.Reinvite(ctx, w.control, w.Settings.RescueAfter, claim.Name)
 	}
 	return true, nil
 }
@@ -166,19 +168,9 @@ func (w *worker) rescue(ctx context.Context) error {
 	return runs.Reinvite(ctx, w.control, w.Settings.RescueAfter, "")
 }
 
-func (w *worker) prune(ctx context.Context) error {
-	removed, err := runs.Prune(ctx, w.control, w.Settings.KeepRuns, w.Settings.KeepFor)
-	if removed > 0 {
-		w.Log.Info("old runs removed", "count", removed)
-	}
-	return err
-}
-
-func (w *worker) tellStudies(ctx context.Context, study int64) error {
-	if w.TrialEnded == nil {
-		return nil
-	}
-	return runs.TellStudies(ctx, w.control, study, w.TrialEnded)
+// tellStudies lets the study with this id, or with 0 each study, conclude if trials of it have ended.
+func (w *worker) tellStudies(ctx context.Context, id int64) error {
+	return runs.TellStudies(ctx, w.control, id, func(ctx context.Context, id int64) error { return study.Conclude(ctx, w.Pool, id) })
 }
 
 // warningsOnly drops River's running commentary.

@@ -25,14 +25,14 @@ func Reinvite(ctx context.Context, q db.Querier, patience time.Duration, name st
 	return err
 }
 
-// Prune removes the ended runs that are older than age or not among the newest keep, and returns
-// how many. A run whose layers still stand is kept.
-func Prune(ctx context.Context, q db.Querier, keep int, age time.Duration) (int64, error) {
+// Prune removes the ended runs that are older than age or not among the newest keep. A run whose
+// layers still stand is kept.
+func Prune(ctx context.Context, q db.Querier, keep int, age time.Duration) error {
 	if _, err := q.Exec(ctx, db.SQL("runs.drop_lost_jobs")); err != nil {
-		return 0, err
+		return err
 	}
-	tag, err := q.Exec(ctx, db.SQL("runs.prune"), keep, age.Seconds())
-	return tag.RowsAffected(), err
+	_, err := q.Exec(ctx, db.SQL("runs.prune"), keep, age.Seconds())
+	return err
 }
 
 // UnfinishedTrials returns the ids of a study's trials that have not ended, in order.

@@ -39,12 +39,20 @@ COMMENT ON COLUMN siting.runs.job IS 'Its latest job in river_job.';
 COMMENT ON COLUMN siting.runs.lease_until IS 'When its worker counts as lost, unless it is heard from again.';
 
 CREATE TABLE siting.limits (
-    only_row  boolean PRIMARY KEY DEFAULT true CHECK (only_row),
-    max_queue integer NOT NULL CHECK (max_queue >= 0)
+    max_queue       integer NOT NULL DEFAULT 10000 CHECK (max_queue >= 0),
+    keep_runs       integer NOT NULL DEFAULT 10000 CHECK (keep_runs > 0),
+    keep_days       integer NOT NULL DEFAULT 365 CHECK (keep_days BETWEEN 1 AND 100000),
+    cache_megabytes integer NOT NULL DEFAULT 2048 CHECK (cache_megabytes > 0),
+    cache_days      integer NOT NULL DEFAULT 30 CHECK (cache_days BETWEEN 1 AND 100000),
+    only_row        boolean PRIMARY KEY DEFAULT true CHECK (only_row)
 );
-INSERT INTO siting.limits (max_queue) VALUES (10000);
-COMMENT ON TABLE siting.limits IS 'The limits that every door shares.';
+INSERT INTO siting.limits DEFAULT VALUES;
+COMMENT ON TABLE siting.limits IS 'The limits that every process shares. Change them with UPDATE.';
 COMMENT ON COLUMN siting.limits.max_queue IS 'The most runs that may wait for a worker.';
+COMMENT ON COLUMN siting.limits.keep_runs IS 'How many ended runs are kept. A study counts as one, and a run whose layers still stand is always kept.';
+COMMENT ON COLUMN siting.limits.keep_days IS 'For how long ended runs and studies are kept.';
+COMMENT ON COLUMN siting.limits.cache_megabytes IS 'The size that the travel cache is cut back to.';
+COMMENT ON COLUMN siting.limits.cache_days IS 'For how long an unused entry stays in the travel cache.';
 
 -- Queued runs of one name go one at a time, in order, so the last one submitted is the one that stays.
 -- +goose StatementBegin

@@ -119,9 +119,12 @@ WITH groups AS (
     FROM siting.runs GROUP BY coalesce(-study, id))
 DELETE FROM siting.runs r
 WHERE id IN (SELECT unnest(ids) FROM groups WHERE ended AND (place > $1 OR finished_at < now() - make_interval(secs => $2)))
-  AND NOT EXISTS (SELECT FROM siting.layers l WHERE l.run = r.id)
+  AND NOT EXISTS (SELECT FROM siting.layers l WHERE (l.kind, l.run) IN (('run', r.id), ('study', r.study)))
 
 -- name: census
 SELECT count(*) FILTER (WHERE status = 'QUEUED'), count(*) FILTER (WHERE status = 'RUNNING'),
        coalesce(extract(epoch FROM now() - min(created_at) FILTER (WHERE status = 'QUEUED')), 0)::float8
 FROM siting.runs WHERE status IN ('QUEUED', 'RUNNING')
+
+-- name: limits
+SELECT keep_runs, keep_days, cache_megabytes, cache_days FROM siting.limits

@@ -8,13 +8,16 @@ import (
 	"github.com/pgsiting/pgsiting/solver/internal/core"
 )
 
+// maxUnits is far more vehicles than any service has.
+const maxUnits = 100_000
+
 // newInstance validates the sites and the demand, and sets no limits.
 func newInstance(p Problem, traits core.Traits) (*core.Instance, error) {
 	if len(p.Sites) == 0 {
 		return nil, invalid("candidates", "there are no sites; give stations, candidates or both")
 	}
-	if p.Units < 0 {
-		return nil, invalid("units", "must be 1 or more, not %d", p.Units)
+	if p.Units < 0 || p.Units > maxUnits {
+		return nil, invalid("units", "must be from 1 to %d, not %d", maxUnits, p.Units)
 	}
 	base := &core.Instance{
 		Sites:  make([]core.Site, len(p.Sites)),
@@ -51,8 +54,8 @@ func (s Site) check(index int) error {
 		return invalid(table+".capacity", "site %d has capacity %g; it must be 0 or more", index, *s.Capacity)
 	case !isAmount(s.Cost):
 		return invalid(table+".cost", "site %d costs %g; it must be finite and 0 or more", index, s.Cost)
-	case s.Units < 0:
-		return invalid(table+".units", "site %d has %d units; it must be 0 or more", index, s.Units)
+	case s.Units < 0 || s.Units > maxUnits:
+		return invalid(table+".units", "site %d has %d units; it must be from 0 to %d", index, s.Units, maxUnits)
 	case s.MaxUnits < 0:
 		return invalid(table+".maxUnits", "site %d has room for %d units; it must be 1 or more", index, s.MaxUnits)
 	case s.Kept && s.MaxUnits > 0 && s.Units > s.MaxUnits:
@@ -115,7 +118,14 @@ func withDemand(base *core.Instance, d Demand) (*core.Instance, error) {
 }
 
 func (d Demand) weights() ([]float64, error) {
-	return amounts("demand.weight", d.Weights, slices.Repeat([]float64{1}, d.Costs.Demands()))
+	fallback := slices.Repeat([]float64{1}, d.Costs.Demands())
+	if len(d.WeightSets) > 0 {
+		var err error
+		if fallback, err = d.expectedWeights(); err != nil {
+			return nil, err
+		}
+	}
+	return amounts("demand.weight", d.Weights, fallback)
 }
 
 // amounts checks one value for each demand, and returns fallback if there are none.

@@ -18,13 +18,13 @@ func setLimits(in *core.Instance, p Problem, traits core.Traits) error {
 	limits := p.Limits
 	switch {
 	case limits.Budget != nil && !(*limits.Budget >= 0):
-		return invalid("budget", "must be 0 or more, not %g", *limits.Budget)
+		return invalid("model.budget", "must be 0 or more, not %g", *limits.Budget)
 	case !(limits.MinCoveredShare >= 0 && limits.MinCoveredShare <= 1):
-		return invalid("minCoveredShare", "must be a fraction from 0 to 1, not %g", limits.MinCoveredShare)
+		return invalid("model.minCoveredShare", "must be a fraction from 0 to 1, not %g", limits.MinCoveredShare)
 	case !isAmount(limits.MinSpacing):
-		return invalid("minSpacing", "must be finite and 0 or more, not %g", limits.MinSpacing)
+		return invalid("model.minSpacing", "must be finite and 0 or more, not %g", limits.MinSpacing)
 	case limits.MinSpacing > 0 && len(in.Sites) > 1 && !in.HasPoints():
-		return invalid("minSpacing", "all the sites are at one point; give each its position")
+		return invalid("model.minSpacing", "all the sites are at one point; give each its position")
 	}
 	if limits.Budget != nil {
 		in.Limits.Budget = *limits.Budget
@@ -67,10 +67,10 @@ func setDistricts(in *core.Instance, p Problem) error {
 			most = *district.Max
 		}
 		if _, seen := index[district.Name]; seen {
-			return invalid("districts", "%q is listed twice; give its min and max together", district.Name)
+			return invalid("model.perDistrict", "%q is listed twice; give its min and max together", district.Name)
 		}
 		if district.Min < 0 || most < district.Min {
-			return invalid("districts", "%q asks for %d to %d stations; min must be from 0 to max", district.Name, district.Min, most)
+			return invalid("model.perDistrict", "%q asks for %d to %d stations; min must be from 0 to max", district.Name, district.Min, most)
 		}
 		index[district.Name] = d
 		in.Limits.Districts = append(in.Limits.Districts, core.District{Name: district.Name, Min: district.Min, Max: most})

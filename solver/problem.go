@@ -30,6 +30,24 @@ type annotator interface {
 	annotate(detail any, result *Result)
 }
 
+// coversWeight reports whether a model's objective is an amount of demand weight, the more the better.
+func coversWeight(model Model) bool {
+	switch model.(type) {
+	case ExpectedCover, Availability:
+		return true
+	}
+	return false
+}
+
+// linearInWeights reports whether, without capacities, a model's score is linear in the demand weights.
+func linearInWeights(model Model) bool {
+	switch model.(type) {
+	case Median, Plant:
+		return true
+	}
+	return false
+}
+
 // Site is an existing station or a candidate for one.
 type Site struct {
 	// Existing marks a station that stands today.

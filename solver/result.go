@@ -23,7 +23,8 @@ type Result struct {
 
 	// Parts has the value of each part of a model with several objectives.
 	Parts []float64
-	// Front has the plans of a trade-off that no other plan found betters in every part.
+	// Front has the plans of a trade-off that no other plan found betters in one part without
+	// being worse in another. The first is the result's own plan.
 	Front []FrontPoint
 	// Outcomes has the plan's value under each weight set of uncertain demand.
 	Outcomes []Outcome
@@ -69,6 +70,9 @@ type Assignment struct {
 type FrontPoint struct {
 	Parts []float64
 	Units []int
+	// UnservedWeight is what the parts of the median family leave unserved. Such a part is
+	// better for serving more, even if its value is then higher.
+	UnservedWeight float64
 }
 
 // Outcome is a plan's value under one weight set.

@@ -2,144 +2,188 @@ package solver
 
 import (
 	"context"
+	"fmt"
 	"math"
-	"runtime"
 	"slices"
+	"time"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
-	"github.com/pgsiting/pgsiting/solver/internal/search"
+	"github.com/pgsiting/pgsiting/solver/internal/diagnose"
+	"github.com/pgsiting/pgsiting/solver/internal/multi"
 )
 
 // Solve finds the best plan it can. Its error is an [*InvalidError], an [*InfeasibleError], or
 // ctx's own if ctx ends first. Reaching the time limit is not an error.
 func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
 	result, err := solve(ctx, problem, settings)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	return result, publicError(err)
 }
 
 func solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
-	if p.Model == nil {
-		return nil, invalid("model", "there is no model; choose one, such as MEDIAN")
+	if err := settings.check(); err != nil {
+		return nil, err
 	}
-	traits := p.Model.traits()
-	in, err := newInstance(p, traits)
+	j, limited, cancel := newJob(ctx, p, settings)
+	defer cancel()
+	if err := j.prepare(); err != nil {
+		return nil, err
+	}
+	if err := setLimits(j.in, p, j.traits); err != nil {
+		return nil, err
+	}
+	if err := diagnose.Before(j.in); err != nil {
+		return nil, err
+	}
+	g, err := j.build(limited, p.Model, j.in, p.Demand)
 	if err != nil {
 		return nil, err
 	}
-	if err := setLimits(in, p, traits); err != nil {
+	if err := core.Check(g.model); err != nil {
 		return nil, err
 	}
-	model, err := p.Model.build(in)
+	found, err := j.find(limited, g)
 	if err != nil {
 		return nil, err
-	}
-	if checker, ok := model.(core.Checker); ok {
-		if err := checker.Check(); err != nil {
-			return nil, err
-		}
-	}
-	limited := ctx
-	if settings.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		limited, cancel = context.WithTimeout(ctx, settings.TimeLimit)
-		defer cancel()
-	}
-	run := &core.Run{Instance: in, Model: model, Seed: uint64(settings.Seed), Workers: runtime.GOMAXPROCS(0), Exact: settings.Method == Exact}
-	run.Search = func(ctx context.Context) { search.Descend(ctx, run) }
-	done := false
-	if engine, ok := model.(core.Engine); ok {
-		if done, err = engine.Solve(limited, run); err != nil {
-			return nil, err
-		}
-	}
-	if _, found := run.Best(); !done || !found {
-		run.Search(limited)
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	best, _ := run.Best()
-	if !best.Score.Feasible() {
-		return nil, &InfeasibleError{Limit: "model", Cause: "no plan meets the limits", Mend: "loosen them"}
-	}
-	result, err := describe(ctx, p, in, model, best)
+	result, score, err := j.describe(ctx, g, found.best)
 	if err != nil {
 		return nil, err
 	}
-	result.Stopped = StatusConverged
-	if limited.Err() != nil {
-		result.Stopped = StatusTimeLimit
-	}
-	if bound, ok := run.Bound(); ok && core.Compare(bound.Unserved, best.Score.Unserved) == 0 {
-		result.Bound = new(signed(bound.Objective, traits.Maximise))
-		result.Gap = new(math.Abs(*result.Bound-result.Objective) / max(math.Abs(result.Objective), 1e-300))
-	}
-	if run.Proven() {
-		result.Optimal, result.Stopped, result.Bound, result.Gap = true, StatusOptimal, new(result.Objective), new(0.0)
-	}
+	j.conclude(result, found, score)
 	return result, nil
 }
 
-// Evaluate values a given plan, which has the number of units at each site. It ignores the
-// counts, the limits and which sites are kept.
+// Evaluate values a given plan, which has the number of units at each site. The plan need not obey
+// the counts or the limits, nor keep any site open.
+//
+// Least regret, and a max-min achievement of a part that neither covers nor spaces, are measured
+// against the best plans within the counts and limits. Evaluate searches for those, for ten seconds at most.
 func Evaluate(ctx context.Context, problem Problem, units []int) (*Result, error) {
-	if problem.Model == nil {
-		return nil, invalid("model", "there is no model; choose one, such as MEDIAN")
+	result, err := evaluate(ctx, problem, units)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
 	}
-	traits := problem.Model.traits()
-	if len(units) != len(problem.Sites) {
-		return nil, invalid("units", "the plan has %d sites but the problem has %d", len(units), len(problem.Sites))
+	return result, publicError(err)
+}
+
+func evaluate(ctx context.Context, p Problem, units []int) (*Result, error) {
+	if len(units) != len(p.Sites) {
+		return nil, invalid("units", "the plan has %d sites but the problem has %d", len(units), len(p.Sites))
 	}
-	plan := slices.Clone(units)
-	problem.Units = 0
-	for j, n := range plan {
-		if problem.Units += n; !traits.Units {
-			plan[j] = min(n, 1)
+	p.Units = 0
+	for j, n := range units {
+		if p.Units += n; n < 0 || n > maxUnits {
+			return nil, invalid("units", "the plan has %d units at site %d; it must be from 0 to %d", n, j, maxUnits)
 		}
 	}
-	in, err := newInstance(problem, traits)
-	if err != nil {
-		return nil, publicError(err)
+	j, limited, cancel := newJob(ctx, p, Settings{TimeLimit: 10 * time.Second})
+	defer cancel()
+	if err := j.prepare(); err != nil {
+		return nil, err
 	}
-	model, err := problem.Model.build(in)
-	if err != nil {
-		return nil, publicError(err)
+	if needsReferences(p.Model, p.Demand) {
+		if err := setLimits(j.in, p, j.traits); err != nil {
+			return nil, err
+		}
 	}
-	result, err := describe(ctx, problem, in, model, core.Solution{Units: plan, Score: core.Evaluate(model, plan)})
-	if err != nil {
-		return nil, publicError(err)
-	}
-	result.Stopped = StatusEvaluated
-	return result, nil
-}
-
-func describe(ctx context.Context, p Problem, in *core.Instance, model core.Model, plan core.Solution) (*Result, error) {
-	report, err := model.Describe(ctx, plan)
+	g, err := j.build(limited, p.Model, j.in, p.Demand)
 	if err != nil {
 		return nil, err
 	}
-	maximise := p.Model.traits().Maximise
-	result := &Result{
-		Units: plan.Units, Objective: signed(report.Score.Objective, maximise), Maximise: maximise,
-		ServedWeight: report.Served, UnservedWeight: report.Unserved, Loads: make([]float64, len(in.Sites)), Warnings: report.Warnings,
+	plan := slices.Clone(units)
+	if !j.traits.Units {
+		plan = multi.OneEach(units)
 	}
-	for _, a := range report.Assignments {
-		result.Assignments = append(result.Assignments, Assignment(a))
-		result.Loads[a.Site] += a.Share * in.Loads[a.Demand]
+	result, score, err := j.describe(ctx, g, core.Solution{Units: plan, Score: core.Evaluate(g.model, plan)})
+	if err != nil {
+		return nil, err
 	}
-	if report.Loads != nil {
-		result.Loads = report.Loads
+	if !score.Feasible() {
+		result.Warnings = append(result.Warnings, "this plan breaks the model's rules, so its objective cannot be compared with that of one that meets them")
 	}
-	if a, ok := p.Model.(annotator); ok {
-		a.annotate(report.Detail, result)
-	}
+	result.Units, result.Stopped = slices.Clone(units), StatusEvaluated
 	return result, nil
 }
 
-// signed turns a minimised objective into the public one.
-func signed(objective float64, maximise bool) float64 {
-	if maximise {
-		return 0 - objective
+// describe fills in all that the model says of a plan, and returns its final score too.
+func (j *job) describe(ctx context.Context, g *goal, plan core.Solution) (*Result, core.Score, error) {
+	report, err := g.model.Describe(ctx, plan)
+	if err != nil {
+		return nil, core.Score{}, err
 	}
-	return objective
+	result := &Result{
+		Units: j.housed(plan.Units), Objective: core.Signed(report.Score.Objective, g.maximise), Maximise: g.maximise,
+		Warnings: j.warnings,
+	}
+	if err := g.fill(ctx, plan, report, result); err != nil {
+		return nil, core.Score{}, err
+	}
+	if report.Score.Inexact {
+		result.warn("the allocation is within capacity, but it is not proven to be the best one for these stations")
+	}
+	return result, report.Score, nil
+}
+
+// housed gives each open station its own units back, where the model did not count them.
+func (j *job) housed(units []int) []int {
+	housed := slices.Clone(units)
+	for k, site := range j.problem.Sites {
+		if !j.traits.Units && units[k] > 0 && (site.Existing || site.Kept) {
+			housed[k] = max(site.Units, 1)
+		}
+	}
+	return housed
+}
+
+// conclude says how good the plan is known to be, and why the search stopped.
+func (j *job) conclude(result *Result, found finding, final core.Score) {
+	result.Front, result.Stopped = found.front, StatusConverged
+	if j.cut {
+		result.Stopped = StatusTimeLimit
+	}
+	score := found.best.Score
+	if score.Inexact {
+		score = final // Describing the plan may have found a better allocation.
+	}
+	if bound := found.bound; bound != nil && !j.unproven && bound.Bounded() && core.Compare(bound.Unserved, score.Unserved) == 0 {
+		value := core.Signed(min(bound.Objective, final.Objective), result.Maximise)
+		if !bound.Better(score) {
+			value, result.Optimal = result.Objective, !found.partial
+		}
+		result.Bound, result.Gap = &value, new(gap(result.Objective, value))
+	}
+	switch {
+	case result.Optimal:
+		result.Stopped = StatusOptimal
+	case j.settings.Method == Exact && !j.cut:
+		result.warn("EXACT has no proof within reach for this model at this size; the plan is the best that a search found")
+	}
+	if j.problem.Units > 0 && !j.traits.Units {
+		result.warn(fmt.Sprintf("units (%d) has no effect: this model counts stations, not vehicles", j.problem.Units))
+	}
+	j.progress.finish(result)
+}
+
+func gap(objective, bound float64) float64 {
+	switch {
+	case objective == bound:
+		return 0
+	case objective == 0:
+		return 1
+	}
+	return math.Abs((objective - bound) / objective)
+}
+
+func (r *Result) warn(warnings ...string) {
+	for _, warning := range warnings {
+		if !slices.Contains(r.Warnings, warning) {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
 }

@@ -143,7 +143,9 @@ func (p *Problem) setPriorities(loads []float64) {
 	_, exponent := math.Frexp(slices.Max(p.worth))
 	grid := math.Ldexp(1, exponent-46)
 	for i, worth := range p.worth {
-		p.priority[i] = max(1, math.Round(worth/grid)) * grid
+		if worth > 0 {
+			p.priority[i] = max(1, math.Round(worth/grid)) * grid
+		}
 	}
 }
 
@@ -204,6 +206,9 @@ func (a *Allocator) Allocate(ctx context.Context, open []int, options Options) *
 	}
 	exact := a.rule == Split || a.integral
 	a.relax(open, radius, options.Warm && exact)
+	if exact {
+		a.fillSpareRoom()
+	}
 	a.reportFlows()
 	a.result.Floor = a.result.Value
 	if !exact {

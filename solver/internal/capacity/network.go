@@ -205,6 +205,23 @@ func (a *Allocator) carried(at int32) int64 {
 	return total
 }
 
+// fillSpareRoom serves demand of no weight, which the flow has no reason to, where there is room left.
+func (a *Allocator) fillSpareRoom() {
+	levels := int32(len(a.shares))
+	for i := range int32(len(a.loads)) {
+		last := a.first[i+1] - 1
+		for k := int32(0); a.weights[i] == 0 && k < levels; k++ {
+			for at := a.first[i]; at < last; at++ {
+				site := &a.nodes[a.arcs[at].node]
+				amount := min(a.flow[last*levels+k], a.layer(i, int(k))-a.flow[at*levels+k], site.limit-site.drained)
+				a.flow[last*levels+k] -= amount
+				a.flow[at*levels+k] += amount
+				site.drained += amount
+			}
+		}
+	}
+}
+
 // reportFlows makes the result of the flows, less the slivers that rounding leaves.
 func (a *Allocator) reportFlows() {
 	a.clearResult()

@@ -1,6 +1,10 @@
 package core
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+	"strconv"
+)
 
 // InvalidError is a mistake in the problem. Field is the scenario's name for the thing at fault.
 type InvalidError struct{ Field, Reason string }
@@ -21,3 +25,39 @@ type InfeasibleError struct {
 }
 
 func (e *InfeasibleError) Error() string { return e.Cause + "; " + e.Mend }
+
+// Check runs a model's [Checker], if it has one.
+func Check(model Model) error {
+	if checker, ok := model.(Checker); ok {
+		return checker.Check()
+	}
+	return nil
+}
+
+// Explain says which of a model's own rules a plan breaks.
+func Explain(model Model, units []int) *InfeasibleError {
+	if explainer, ok := model.(Explainer); ok {
+		if e := explainer.Explain(units); e != nil {
+			return e
+		}
+	}
+	return &InfeasibleError{Limit: "model", Cause: "no plan meets the model's own rules", Mend: "loosen them, open more stations or add candidates"}
+}
+
+// RoundUp prints a number that is no less than x, for a mend that works as written.
+func RoundUp(x float64) string { return rounded(x, math.Ceil) }
+
+// RoundDown prints a number that is no more than x.
+func RoundDown(x float64) string { return rounded(x, math.Floor) }
+
+// rounded keeps four significant digits, or all those before the point.
+func rounded(x float64, round func(float64) float64) string {
+	if x == 0 {
+		return "0"
+	}
+	scale := math.Pow10(max(0, 3-int(math.Floor(math.Log10(math.Abs(x))))))
+	if nearest := math.Round(x*scale) / scale; Compare(nearest, x) == 0 {
+		return strconv.FormatFloat(nearest, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(round(x*scale)/scale, 'f', -1, 64)
+}

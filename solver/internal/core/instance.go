@@ -185,7 +185,7 @@ func (in *Instance) FirstDue(units []int) *Report {
 	report := &Report{Assignments: make([]Assignment, 0, len(in.Weights))}
 	open := OpenSites(units)
 	for i, weight := range in.Weights {
-		site, cost := in.closest(i, units, open)
+		site, cost := in.Closest(i, units, open)
 		if site == None || cost > in.Cutoffs[i] {
 			report.Unserved += weight
 			continue
@@ -196,8 +196,8 @@ func (in *Instance) FirstDue(units []int) *Report {
 	return report
 }
 
-// closest finds a demand's closest open site whatever the cutoff, or None.
-func (in *Instance) closest(demand int, units, open []int) (site int, cost float64) {
+// Closest finds a demand's closest open site whatever the cutoff, or None. open is OpenSites(units).
+func (in *Instance) Closest(demand int, units, open []int) (site int, cost float64) {
 	site, cost = None, math.Inf(1)
 	if in.Lines != nil {
 		for _, j := range open {

@@ -14,8 +14,12 @@ type Ledger struct {
 
 	total    int
 	cost     float64
-	crowded  int // pairs of open sites that are too close
+	crowded  int     // pairs of open sites that are too close
+	overlap  float64 // by how much, as a share of the least spacing
 	district []int
+	saved    []int
+	// typicalCost scales an overrun of a budget that may be 0.
+	typicalCost float64
 
 	matrix  *Matrix // nil unless there is a least covered share
 	covers  []int32
@@ -25,6 +29,9 @@ type Ledger struct {
 // NewLedger returns a ledger of the empty plan. With a least covered share, in.Matrix must not fail.
 func NewLedger(in *Instance) *Ledger {
 	l := &Ledger{in: in, Units: make([]int, len(in.Sites)), district: make([]int, len(in.Limits.Districts))}
+	for j := range in.Sites {
+		l.typicalCost += in.Sites[j].CostOf(1) / float64(len(in.Sites))
+	}
 	if in.Limits.MinCovered > 0 {
 		l.matrix, l.covers = in.matrix(), make([]int32, len(in.Weights))
 	}
@@ -36,7 +43,7 @@ func (l *Ledger) Reset(units []int) {
 	clear(l.Units)
 	clear(l.district)
 	clear(l.covers)
-	l.Open, l.total, l.cost, l.crowded, l.covered = l.Open[:0], 0, 0, 0, 0
+	l.Open, l.total, l.cost, l.crowded, l.overlap, l.covered = l.Open[:0], 0, 0, 0, 0, 0
 	for j, n := range units {
 		if n > 0 {
 			l.change(j, n)
@@ -56,18 +63,33 @@ func (l *Ledger) Apply(m Move) {
 
 // Try returns the violation after a move.
 func (l *Ledger) Try(m Move) float64 {
-	if l.in.Limits.OnlyCount() {
-		return l.countViolation(l.countsAfter(m))
-	}
-	cost, covered, place := l.cost, l.covered, slices.Index(l.Open, m.Drop)
-	l.Apply(m)
-	violation := l.Violation()
-	l.Apply(m.Reverse())
-	l.cost, l.covered = cost, covered // so that rounding does not build up
-	if now := slices.Index(l.Open, m.Drop); now != place {
-		l.Open[now], l.Open[place] = l.Open[place], l.Open[now]
+	violation := l.countViolation(l.countsAfter(m))
+	if !l.in.Limits.OnlyCount() {
+		l.Peek(m, func() { violation += l.Overrun() + l.shortfall() })
 	}
 	return violation
+}
+
+// OverrunAfter returns Overrun after a move.
+func (l *Ledger) OverrunAfter(m Move) (overrun float64) {
+	if !l.in.Limits.OnlyCount() {
+		matrix := l.matrix
+		l.matrix = nil // Coverage plays no part, and is the dearest to follow.
+		l.Peek(m, func() { overrun = l.Overrun() })
+		l.matrix = matrix
+	}
+	return overrun
+}
+
+// Peek calls look with the move made, and then restores everything, down to rounding and order.
+func (l *Ledger) Peek(m Move, look func()) {
+	cost, covered, overlap := l.cost, l.covered, l.overlap
+	l.saved = append(l.saved[:0], l.Open...)
+	l.Apply(m)
+	look()
+	l.Apply(m.Reverse())
+	l.cost, l.covered, l.overlap = cost, covered, overlap
+	copy(l.Open, l.saved)
 }
 
 // Total is the number of units placed.
@@ -116,6 +138,9 @@ func (l *Ledger) change(j, by int) {
 		l.Open = l.Open[:last]
 		l.count(j, -1)
 	}
+	if site.CostOf(1) > 0 && Compare(l.cost+l.typicalCost, l.typicalCost) == 0 {
+		l.cost = l.in.SiteCost(l.Units) // Rounding must not break a budget of 0.
+	}
 }
 
 // count enters (by 1) or strikes out (by -1) a site that is not in l.Open.
@@ -127,6 +152,7 @@ func (l *Ledger) count(j, by int) {
 		for _, k := range l.Open {
 			if l.in.TooClose(j, k) {
 				l.crowded += by
+				l.overlap += float64(by) * (1 - l.in.Sites[j].Point.Distance(l.in.Sites[k].Point)/l.in.Limits.MinSpacing)
 			}
 		}
 	}
@@ -150,8 +176,35 @@ func (in *Instance) TooClose(j, k int) bool {
 
 // Violation is 0 if the plan is within all the shared limits.
 func (l *Ledger) Violation() float64 {
-	return l.countViolation(len(l.Open), l.total) + l.overBudget() + l.underCovered() +
-		float64(l.crowded+l.offDistricts())
+	return l.countViolation(len(l.Open), l.total) + (l.Overrun() + l.shortfall())
+}
+
+// Overrun is the violation of the limits that no further site can mend: the budget, the least
+// spacing and the most in a district.
+func (l *Ledger) Overrun() float64 {
+	overrun := 0.0
+	if budget := l.in.Limits.Budget; !math.IsInf(budget, 1) && Compare(l.cost, budget) > 0 {
+		overrun = (l.cost - budget) / (budget + l.typicalCost)
+	}
+	if l.crowded > 0 {
+		overrun += 1e-9 + l.overlap
+	}
+	for d, district := range l.in.Limits.Districts {
+		overrun += float64(max(0, l.district[d]-district.Max))
+	}
+	return overrun
+}
+
+// shortfall is the violation of the least covered share and the least in a district.
+func (l *Ledger) shortfall() float64 {
+	shortfall := 0.0
+	if need := l.in.Limits.MinCovered * l.in.TotalWeight; need > 0 && Compare(l.covered, need) < 0 {
+		shortfall = (need - l.covered) / need
+	}
+	for d, district := range l.in.Limits.Districts {
+		shortfall += float64(max(0, district.Min-l.district[d]))
+	}
+	return shortfall
 }
 
 func (l *Ledger) countViolation(open, total int) float64 {
@@ -161,30 +214,6 @@ func (l *Ledger) countViolation(open, total int) float64 {
 		off += outside(total, limits.Units, limits.Units)
 	}
 	return float64(off)
-}
-
-func (l *Ledger) overBudget() float64 {
-	budget := l.in.Limits.Budget
-	if math.IsInf(budget, 1) || Compare(l.cost, budget) <= 0 {
-		return 0
-	}
-	return (l.cost - budget) / (l.cost + budget)
-}
-
-func (l *Ledger) underCovered() float64 {
-	need := l.in.Limits.MinCovered * l.in.TotalWeight
-	if Compare(l.covered, need) >= 0 || need == 0 {
-		return 0
-	}
-	return (need - l.covered) / need
-}
-
-func (l *Ledger) offDistricts() int {
-	off := 0
-	for d, district := range l.in.Limits.Districts {
-		off += outside(l.district[d], district.Min, district.Max)
-	}
-	return off
 }
 
 func outside(n, least, most int) int { return max(least-n, n-most, 0) }

@@ -79,7 +79,8 @@ type Sweeper interface {
 
 // Optimist is a state whose Try is dear, and that can cheaply rule moves out.
 type Optimist interface {
-	// AtBest returns a score that Try(m) is never better than, guide included.
+	// AtBest returns a score that Try(m) is never better than, with the guide or without. Nor is
+	// the plan's true worth, where Try is inexact.
 	AtBest(m Move) Score
 }
 
@@ -89,6 +90,24 @@ type Engine interface {
 	// false to hand over to the generic search, which keeps whatever was offered so far.
 	// It proves a plan optimal by giving that plan's score as a bound.
 	Solve(ctx context.Context, run *Run) (done bool, err error)
+}
+
+// Costed is a model that knows how dear it is. Methods size their effort by this and never by the
+// clock, so that a seed always gives the same plan.
+type Costed interface {
+	// TryCost is roughly the nanoseconds that one Try takes.
+	TryCost() float64
+}
+
+// TryCost is the model's own figure or, failing that, the cost of reading an average column.
+func TryCost(in *Instance, model Model) float64 {
+	if costed, ok := model.(Costed); ok {
+		return costed.TryCost()
+	}
+	if in.Stored == nil {
+		return 50 + min(2*float64(len(in.Weights)), 50_000)
+	}
+	return 50 + 4*float64(in.matrix().Pairs())/float64(len(in.Sites))
 }
 
 // Refiner is a model whose states may give inexact scores, and that can work harder on one plan.

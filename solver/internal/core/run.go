@@ -1,15 +1,17 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
 	"sync"
+	"sync/atomic"
 )
 
 // Run is one solve: its settings, the best plan so far and the best bound. Its methods are safe
-// for concurrent use. Of plans that tie it keeps the one with the lower site indices, so the
-// order of offers does not matter.
+// for concurrent use. It breaks ties between plans by [Solution.Beats], so the order of
+// offers does not matter.
 type Run struct {
 	Instance *Instance
 	Model    Model
@@ -28,6 +30,7 @@ type Run struct {
 	bound    Score
 	bounded  bool
 	fraction float64
+	cut      atomic.Bool
 
 	scoring sync.Mutex
 	state   State
@@ -60,8 +63,7 @@ func (r *Run) score(units []int) Score {
 func (r *Run) OfferSolution(s Solution) Score {
 	s.Score.Violation += r.Instance.Violation(s.Units)
 	r.update(func() bool {
-		order := s.Score.Compare(r.best.Score)
-		if r.best.Units != nil && (order > 0 || order == 0 && !Precedes(s.Units, r.best.Units)) {
+		if r.best.Units != nil && !s.Beats(r.best) {
 			return false
 		}
 		s.Units, s.Seed = slices.Clone(s.Units), r.Seed
@@ -69,6 +71,12 @@ func (r *Run) OfferSolution(s Solution) Score {
 		return true
 	})
 	return s.Score
+}
+
+// Beats is the order in which plans are kept: by score, then by guide, then as [Precedes] says.
+func (s Solution) Beats(t Solution) bool {
+	order := cmp.Or(s.Score.Compare(t.Score), s.Score.Guided().Compare(t.Score.Guided()))
+	return order < 0 || order == 0 && Precedes(s.Units, t.Units)
 }
 
 // Precedes breaks a tie between plans: fewer units first, then more of them at lower indices.
@@ -120,6 +128,12 @@ func (r *Run) Proven() bool {
 	defer r.mu.Unlock()
 	return r.bounded && r.best.Units != nil && !r.bound.Better(r.best.Score)
 }
+
+// CutShort records that time ran out for some stage of the search, even if not for the last.
+func (r *Run) CutShort() { r.cut.Store(true) }
+
+// WasCutShort reports whether CutShort was called.
+func (r *Run) WasCutShort() bool { return r.cut.Load() }
 
 // Advance records that a fraction of the work is done.
 func (r *Run) Advance(fraction float64) {

@@ -12,7 +12,7 @@ type Score struct {
 	Unserved float64
 	// Objective is minimised.
 	Objective float64
-	// Guide is added to Objective while searching, and never in choosing the plan to return.
+	// Guide is added to Objective while searching, and otherwise only breaks ties.
 	// It gives a slope to an objective that is flat over many plans.
 	Guide float64
 	// Inexact says that the plan can achieve this score but may be worth more, as when its
@@ -58,4 +58,18 @@ func Compare(a, b float64) int {
 		return 1
 	}
 	return 0
+}
+
+// NoBound is the objective of a bound that says nothing about the objective. It stays finite in weighted sums.
+const NoBound = -1e250
+
+// Bounded reports whether a bound owes nothing to [NoBound].
+func (s Score) Bounded() bool { return s.Objective > NoBound*1e-100 }
+
+// Signed turns a minimised objective into the public one, or back.
+func Signed(objective float64, maximise bool) float64 {
+	if maximise {
+		return 0 - objective // never -0
+	}
+	return objective
 }

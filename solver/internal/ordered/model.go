@@ -80,6 +80,25 @@ func (m *Model) newUncapacitated() core.State {
 	return newRanked(m)
 }
 
+// TryCost implements core.Costed. With capacities it allows for the moves that are ruled out.
+func (m *Model) TryCost() float64 {
+	column, demands := float64(m.Matrix.Pairs())/float64(m.Matrix.Sites()), float64(m.Matrix.Demands())
+	cost := 50 + 3*column
+	if !m.isPlainSum() {
+		cost += 20 * column
+	}
+	if m.Ranking.Shape != Sum && m.Ranking.Shape != Greatest {
+		cost += 20 * demands
+	}
+	switch {
+	case m.Capacity == nil:
+		return cost
+	case m.isPlainSum():
+		return cost + 500 + 10*demands
+	}
+	return cost + 2000 + 100*demands
+}
+
 func (m *Model) isPlainSum() bool { return m.Ranking.Shape == Sum && len(m.Shares) == 1 }
 
 // Describe implements core.Model. An engine may give its own allocation as a Detail of type

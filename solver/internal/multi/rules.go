@@ -1,0 +1,206 @@
+package multi
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// Limit holds a part's public value within a range.
+type Limit struct {
+	Part        int
+	Least, Most float64
+	// Maximise says that the value is the negative of the part's objective.
+	Maximise bool
+}
+
+func (l Limit) value(parts []core.Score) float64 {
+	return core.Signed(parts[l.Part].Objective, l.Maximise)
+}
+
+func (l Limit) excess(parts []core.Score) float64 {
+	return excess(l.Least, l.value(parts)) + excess(l.value(parts), l.Most)
+}
+
+// excess is 0 unless a value is over a ceiling, and then grows towards 1.
+func excess(value, ceiling float64) float64 {
+	if value <= ceiling || core.Compare(value, ceiling) == 0 {
+		return 0
+	}
+	scale := math.Abs(ceiling)
+	if scale == 0 {
+		scale = 1
+	}
+	return 1e-9 + (value-ceiling)/(value-ceiling+scale)
+}
+
+// Roles sorts the parts of a problem into objectives and constraints.
+type Roles struct {
+	Objectives []int
+	Limits     []Limit
+}
+
+// base starts a score with the constraints. What they leave unserved still counts, or a limit on a
+// sum of costs could be met by serving nobody.
+func (r *Roles) base(parts []core.Score, enforce bool) core.Score {
+	var score core.Score
+	for _, limit := range r.Limits {
+		if score.Unserved += parts[limit.Part].Unserved; enforce {
+			score.Violation += limit.excess(parts)
+		}
+	}
+	return score
+}
+
+func (r *Roles) explain(parts []core.Score) *core.InfeasibleError {
+	for _, limit := range r.Limits {
+		value := limit.value(parts)
+		field, mend, asked := "atMost", "raise it to "+core.RoundUp(value), limit.Most
+		if value < limit.Least {
+			field, mend, asked = "atLeast", "lower it to "+core.RoundDown(value), limit.Least
+		}
+		if field = fmt.Sprintf("model.parts[%d].%s", limit.Part, field); limit.excess(parts) > 0 {
+			return &core.InfeasibleError{Limit: field, Cause: fmt.Sprintf("no plan meets %s of %.10g", field, asked), Mend: mend}
+		}
+	}
+	return nil
+}
+
+// Sum is the weighted sum of the objectives.
+type Sum struct {
+	Roles
+	// Weights has a weight, not negative, for each objective.
+	Weights []float64
+}
+
+// Combine implements Rule.
+func (r *Sum) Combine(parts []core.Score) core.Score { return r.add(r.base(parts, true), parts) }
+
+// Bound implements Rule.
+func (r *Sum) Bound(parts []core.Score) core.Score { return r.add(r.base(parts, false), parts) }
+
+func (r *Sum) add(score core.Score, parts []core.Score) core.Score {
+	for k, part := range r.Objectives {
+		if r.Weights[k] > 0 {
+			score.Unserved += r.Weights[k] * parts[part].Unserved
+			score.Objective += r.Weights[k] * parts[part].Objective
+			score.Guide += r.Weights[k] * parts[part].Guide
+		}
+	}
+	return score
+}
+
+// MaxMin maximises the least achievement of the objectives.
+type MaxMin struct {
+	Roles
+	// Achievements has a function for each objective, which never rises with the part's minimised objective.
+	Achievements []func(objective float64) float64
+}
+
+// Combine implements Rule.
+func (r *MaxMin) Combine(parts []core.Score) core.Score { return r.least(r.base(parts, true), parts) }
+
+// Bound implements Rule.
+func (r *MaxMin) Bound(parts []core.Score) core.Score { return r.least(r.base(parts, false), parts) }
+
+func (r *MaxMin) least(score core.Score, parts []core.Score) core.Score {
+	// A little of the other achievements steers the search, and settles ties for the better plan.
+	const others = 1e-3
+	least, guided, total := math.Inf(1), math.Inf(1), 0.0
+	for k, part := range r.Objectives {
+		p := parts[part]
+		score.Unserved += p.Unserved
+		achieved, steered := r.Achievements[k](p.Objective), r.Achievements[k](p.Objective+p.Guide)
+		least, guided, total = min(least, achieved), min(guided, steered), total+steered
+	}
+	score.Objective, score.Guide = -least, least-guided-others*total
+	return score
+}
+
+// Stage minimises one objective, and holds others to ceilings. It is a step of a lexicographic
+// search or of the ε-constraint method.
+type Stage struct {
+	Roles
+	// Lead indexes Objectives, as does the objective of each ceiling.
+	Lead     int
+	Ceilings []Ceiling
+}
+
+// Ceiling is the worst score that an objective may have.
+type Ceiling struct {
+	Objective int
+	Score     core.Score
+}
+
+// Goals appends the score in each objective. The first carries what the constraints leave unserved.
+func (r *Stage) Goals(goals, parts []core.Score) []core.Score {
+	for k := range r.Objectives {
+		goals = append(goals, r.goal(k, parts))
+	}
+	return goals
+}
+
+func (r *Stage) goal(k int, parts []core.Score) core.Score {
+	goal := parts[r.Objectives[k]]
+	if goal.Violation = 0; k == 0 {
+		goal.Unserved += r.base(parts, false).Unserved
+	}
+	return goal
+}
+
+// Combine implements Rule.
+func (r *Stage) Combine(parts []core.Score) core.Score {
+	score := r.Bound(parts)
+	score.Violation += r.base(parts, true).Violation
+	return score
+}
+
+// Bound implements Rule.
+func (r *Stage) Bound(parts []core.Score) core.Score {
+	score := r.goal(r.Lead, parts)
+	for _, ceiling := range r.Ceilings {
+		switch goal := r.goal(ceiling.Objective, parts); core.Compare(goal.Unserved, ceiling.Score.Unserved) {
+		case 1:
+			score.Violation += 2 + excess(goal.Unserved, ceiling.Score.Unserved)
+		case 0:
+			score.Violation += excess(goal.Objective, ceiling.Score.Objective)
+		}
+	}
+	return score
+}
+
+// Worst takes the most by which any part exceeds its reference, in unserved weight and in the
+// objective. References of zero give the worst case, and each part's own optimum gives the regret.
+type Worst struct{ References []core.Score }
+
+// Combine implements Rule.
+func (r *Worst) Combine(parts []core.Score) core.Score {
+	unserved, objective, guided := math.Inf(-1), math.Inf(-1), math.Inf(-1)
+	for k, part := range parts {
+		unserved = max(unserved, Shortfall(part.Unserved, r.References[k].Unserved))
+		objective = max(objective, Shortfall(part.Objective, r.References[k].Objective))
+		guided = max(guided, Shortfall(part.Objective+part.Guide, r.References[k].Objective))
+	}
+	return core.Score{Unserved: unserved, Objective: objective, Guide: guided - objective}
+}
+
+// Bound implements Rule. A part's bound on its objective only holds while it serves as much as
+// the bound says, which the whole ensures only for the parts that are worst in unserved weight.
+func (r *Worst) Bound(parts []core.Score) core.Score {
+	bound := r.Combine(parts)
+	for k, part := range parts {
+		if core.Compare(Shortfall(part.Unserved, r.References[k].Unserved), bound.Unserved) < 0 {
+			return core.Score{Unserved: bound.Unserved, Objective: core.NoBound}
+		}
+	}
+	return bound
+}
+
+// Shortfall is value less reference, and exactly 0 if they differ only by rounding.
+func Shortfall(value, reference float64) float64 {
+	if core.Compare(value, reference) == 0 {
+		return 0
+	}
+	return value - reference
+}

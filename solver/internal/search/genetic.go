@@ -1,0 +1,79 @@
+package search
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// GeneticSettings mirrors the public type.
+type GeneticSettings struct {
+	Population, Generations int
+	Crossover, Mutation     *float64
+}
+
+// genetic is a genetic algorithm (Holland 1975) on the vector of units by site. The fittest of
+// parents and children, all different, make the next generation.
+func (s *search) genetic() {
+	s.findTypical()
+	size := cmp.Or(s.Genetic.Population, 100)
+	population := fittest(s.brood(size, (*walker).randomPlan, nil), size)
+	stall := newStall(clamp(s.swaps()/20, 10, 60))
+	for generation := 1; !s.stopped(); generation++ {
+		children := s.brood(size, func(w *walker) []int { return w.breed(population) }, nil)
+		population = fittest(append(population, children...), size)
+		stalled := stall.after(population[0].Score)
+		if s.over(generation, s.Genetic.Generations, stalled, stall) {
+			return
+		}
+	}
+}
+
+// over reports progress, and whether to stop: after a set number of steps, or else on stalling.
+func (s *search) over(step, steps int, stalled bool, stall *stall) bool {
+	if steps > 0 {
+		s.run.Advance(float64(step) / float64(steps))
+		return step >= steps
+	}
+	s.run.Advance(stall.fraction())
+	return stalled
+}
+
+// brood makes and values so many plans. If born is set, it is called while the walker is at each.
+func (s *search) brood(size int, conceive func(*walker) []int, born func(w *walker, child int)) []core.Solution {
+	const litter = 5
+	children := make([]core.Solution, size)
+	s.batch((size+litter-1)/litter, func(w *walker, task int) {
+		for k := task * litter; k < min(size, (task+1)*litter) && !s.stopped(); k++ {
+			w.goTo(conceive(w))
+			if children[k] = w.here(); born != nil {
+				born(w, k)
+			}
+		}
+	})
+	return children
+}
+
+// breed makes a child by binary tournament, two-point crossover, repair and mutation.
+// The population is sorted with the fittest first.
+func (w *walker) breed(population []core.Solution) []int {
+	tournament := func() []int {
+		return population[min(w.rng.IntN(len(population)), w.rng.IntN(len(population)))].Units
+	}
+	mother, father := tournament(), tournament()
+	child := append(w.adds[:0], mother...)
+	w.adds = child
+	if w.rng.Float64() < valueOr(w.Genetic.Crossover, 0.9) {
+		a, b := w.rng.IntN(len(child)+1), w.rng.IntN(len(child)+1)
+		copy(child[min(a, b):max(a, b)], father[min(a, b):])
+	}
+	w.draft.Reset(child)
+	child = append(child[:0], w.fitCounts()...)
+	// A copy of a parent would be valued only to be thrown away.
+	mutation := valueOr(w.Genetic.Mutation, 0.3)
+	if w.rng.Float64() < mutation || mutation > 0 && (slices.Equal(child, mother) || slices.Equal(child, father)) {
+		return w.shake(child, 1)
+	}
+	return w.draft.Units
+}

@@ -1,0 +1,195 @@
+package search
+
+import (
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// walker moves from plan to plan under the model and the shared limits together, and remembers
+// the best plan it has valued. Each worker has one.
+type walker struct {
+	*search
+	rng      *rand.Rand
+	state    core.State
+	sweeper  core.Sweeper
+	optimist core.Optimist
+
+	plan   *core.Ledger
+	score  core.Score
+	placed bool // whether state is at plan
+	// draft is for putting plans together without the model.
+	draft *core.Ledger
+
+	best    core.Solution
+	fresh   bool // whether best is yet to be offered
+	offered time.Time
+	tries   int
+
+	drops, adds, scratch []int
+	scores               []core.Score
+}
+
+func (s *search) walker(worker int) *walker {
+	if s.walkers[worker] == nil {
+		w := &walker{search: s, state: s.run.Model.NewState(), plan: core.NewLedger(s.in), draft: core.NewLedger(s.in), offered: time.Now()}
+		if w.optimist, _ = w.state.(core.Optimist); w.optimist == nil && s.front == nil {
+			w.sweeper, _ = w.state.(core.Sweeper)
+		}
+		s.walkers[worker] = w
+	}
+	return s.walkers[worker]
+}
+
+func stay() core.Move { return core.Move{Drop: core.None, Add: core.None} }
+
+// goTo values a plan, reaching it by moves if it is close to the present one.
+func (w *walker) goTo(units []int) {
+	const closeBy = 16
+	w.drops, w.adds = w.drops[:0], w.adds[:0]
+	for j, n := range units {
+		for now := w.plan.Units[j]; now != n; {
+			if now > n {
+				w.drops, now = append(w.drops, j), now-1
+			} else {
+				w.adds, now = append(w.adds, j), now+1
+			}
+		}
+	}
+	if moves := max(len(w.drops), len(w.adds)); w.placed && moves <= min(closeBy, (w.plan.Total()+1)/3) {
+		for k := range moves {
+			m := core.Move{Drop: at(w.drops, k), Add: at(w.adds, k)}
+			w.state.Apply(m)
+			w.plan.Apply(m)
+		}
+		w.tries += 2 * moves
+	} else {
+		w.state.Reset(units)
+		w.plan.Reset(units)
+		w.placed, w.tries = true, w.tries+len(w.plan.Open)
+	}
+	w.score = w.state.Score()
+	w.score.Violation += w.plan.Violation()
+	w.note(stay(), w.score)
+}
+
+func at(sites []int, k int) int {
+	if k < len(sites) {
+		return sites[k]
+	}
+	return core.None
+}
+
+// try values a move, unless it can tell more cheaply that the result does not lead bar.
+func (w *walker) try(m core.Move, bar core.Score) (score core.Score, leads bool) {
+	w.tries++
+	violation := w.plan.Try(m)
+	if core.Compare(violation, bar.Violation) > 0 {
+		return score, false
+	}
+	if w.optimist != nil && w.front == nil {
+		bound := w.optimist.AtBest(m)
+		if bound.Violation += violation; bar.Leads(bound) && w.best.Score.Better(bound) {
+			return score, false
+		}
+	}
+	score = w.state.Try(m)
+	score.Violation += violation
+	w.note(m, score)
+	return score, score.Leads(bar)
+}
+
+// apply makes a move whose score is known.
+func (w *walker) apply(m core.Move, score core.Score) {
+	w.state.Apply(m)
+	w.plan.Apply(m)
+	w.score, w.tries = score, w.tries+2
+}
+
+// note records the plan one move away, which the state has just valued, if it is the best so far.
+func (w *walker) note(m core.Move, score core.Score) {
+	if w.front != nil && score.Feasible() {
+		w.front.note(w.state.(Goals).Goals(), w.plan.Units, m)
+	}
+	if w.best.Score.Better(score) {
+		return
+	}
+	w.scratch = append(w.scratch[:0], w.plan.Units...)
+	m.ApplyTo(w.scratch)
+	if !(core.Solution{Units: w.scratch, Score: score}).Beats(w.best) {
+		return
+	}
+	w.best.Units, w.scratch = w.scratch, w.best.Units
+	// Offering early only shows progress: the task's last offer beats all its earlier ones.
+	if w.best.Score, w.fresh = score, true; time.Since(w.offered) > time.Second {
+		w.offer()
+	}
+}
+
+func (w *walker) offer() {
+	if best, found := w.run.Best(); w.fresh && (!found || !best.Score.Better(w.best.Score) && !slices.Equal(best.Units, w.best.Units)) {
+		w.run.Offer(w.best.Units)
+	}
+	w.fresh, w.offered = false, time.Now()
+}
+
+// here returns a copy of the present plan.
+func (w *walker) here() core.Solution {
+	return core.Solution{Units: slices.Clone(w.plan.Units), Score: w.score}
+}
+
+// donors lists the sites of a plan that can give up a unit, in the walker's own buffer.
+func (w *walker) donors(plan *core.Ledger) []int {
+	w.drops = w.drops[:0]
+	for _, j := range plan.Open {
+		if plan.Units[j] > w.in.Sites[j].MinUnits {
+			w.drops = append(w.drops, j)
+		}
+	}
+	return w.drops
+}
+
+func (w *walker) anySite() int { return w.free[w.rng.IntN(len(w.free))] }
+
+// randomMove draws a move that a plan allows: mostly a swap and, where sites are many, half the
+// time to a site close by.
+func (w *walker) randomMove(plan *core.Ledger) (core.Move, bool) {
+	limits := &w.in.Limits
+	donors := w.donors(plan)
+	for attempt := 0; attempt < 200 && len(w.free) > 0; attempt++ {
+		m := core.Move{Drop: core.None, Add: w.anySite()}
+		if len(donors) > 0 {
+			m.Drop = donors[w.rng.IntN(len(donors))]
+		}
+		switch dice := w.rng.IntN(8); {
+		case dice == 0 && limits.Units == 0:
+			m.Drop = core.None
+		case dice == 1 && limits.Units == 0:
+			m.Add = core.None
+		case dice <= 1:
+			m.Add = plan.Open[w.rng.IntN(len(plan.Open))]
+		case dice >= 4 && m.Drop != core.None && len(w.free) > 4*core.NeighbourCount:
+			if near := w.near.Nearest(m.Drop); len(near) > 0 {
+				m.Add = near[w.rng.IntN(len(near))]
+			}
+		}
+		if plan.Allows(m) {
+			return m, true
+		}
+	}
+	return stay(), false
+}
+
+// eachMove calls visit for the moves that the present plan allows and that add one of these sites, or none.
+func (w *walker) eachMove(adds []int, visit func(core.Move)) {
+	drops := append(w.donors(w.plan), core.None)
+	for k := range len(adds) + 1 {
+		for _, drop := range drops {
+			if m := (core.Move{Drop: drop, Add: at(adds, k)}); w.plan.Allows(m) {
+				visit(m)
+			}
+		}
+	}
+}

@@ -1,0 +1,223 @@
+package solver
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+	"github.com/pgsiting/pgsiting/solver/internal/diagnose"
+	"github.com/pgsiting/pgsiting/solver/internal/multi"
+	"github.com/pgsiting/pgsiting/solver/internal/search"
+)
+
+// job is one call of Solve or Evaluate, which may take several searches.
+type job struct {
+	problem  Problem
+	settings Settings
+	traits   core.Traits
+	in       *core.Instance
+	progress *reporter
+
+	cut      bool // time ran out for some search
+	unproven bool // the objective is measured against a plan that is not proven best
+	warnings []string
+}
+
+// newJob also returns the context that ends at the time limit.
+func newJob(ctx context.Context, p Problem, settings Settings) (*job, context.Context, context.CancelFunc) {
+	j := &job{problem: p, settings: settings, progress: newReporter(settings)}
+	if settings.TimeLimit > 0 {
+		limited, cancel := context.WithTimeout(ctx, settings.TimeLimit)
+		return j, limited, cancel
+	}
+	return j, ctx, func() {}
+}
+
+func (j *job) prepare() (err error) {
+	if j.problem.Model == nil {
+		return invalid("model", "there is no model; choose one, such as MEDIAN")
+	}
+	j.traits = j.problem.Model.traits()
+	j.in, err = newInstance(j.problem, j.traits)
+	return err
+}
+
+// goal is a public model, built on its demand.
+type goal struct {
+	model    core.Model
+	in       *core.Instance
+	maximise bool
+	// proxy, if set, scores all plans as model does, and is searched in its place.
+	proxy *goal
+	// coverable is the objective of a plan that covers all demand, if the objective is covered weight.
+	coverable *float64
+	// fill puts the model's report on a plan into the result, but for the objective.
+	fill func(ctx context.Context, plan core.Solution, report *core.Report, result *Result) error
+	// find, if set, takes the place of a single search.
+	find func(ctx context.Context) (finding, error)
+}
+
+// composite is a Model made of others. Its own build method is never called.
+type composite interface {
+	// parts returns the model as several objectives.
+	parts() Multi
+}
+
+// build builds any model on a demand, of which in is the instance. It may search, for the plans
+// that the objective is measured against.
+func (j *job) build(ctx context.Context, model Model, in *core.Instance, demand Demand) (*goal, error) {
+	if c, ok := model.(composite); ok {
+		return j.buildMulti(ctx, c.parts(), in, demand)
+	}
+	if _, isLayout := model.(layout); len(demand.WeightSets) > 0 && !isLayout {
+		return j.buildUncertain(ctx, model, in, demand)
+	}
+	return j.buildPlain(model, in)
+}
+
+func (j *job) buildPlain(model Model, in *core.Instance) (g *goal, err error) {
+	g = &goal{in: in, maximise: model.traits().Maximise}
+	if _, isLayout := model.(layout); j.traits.Units && !model.traits().Units && !isLayout {
+		single := multi.OpenOnly{Instance: multi.SingleUnits(in)}
+		single.Model, err = model.build(single.Instance)
+		g.model = single
+	} else {
+		g.model, err = model.build(in)
+	}
+	if coversWeight(model) {
+		g.coverable = &in.TotalWeight
+	}
+	g.fill = func(_ context.Context, plan core.Solution, report *core.Report, result *Result) error {
+		if _, isLayout := model.(layout); isLayout {
+			result.warn(report.Warnings...)
+			report = in.FirstDue(plan.Units)
+		}
+		result.allocate(in, report)
+		if a, ok := model.(annotator); ok {
+			a.annotate(report.Detail, result)
+		}
+		return nil
+	}
+	return g, err
+}
+
+// allocate copies who is served from where.
+func (r *Result) allocate(in *core.Instance, report *core.Report) {
+	r.ServedWeight, r.UnservedWeight = report.Served, report.Unserved
+	r.Assignments, r.Loads = make([]Assignment, len(report.Assignments)), make([]float64, len(in.Sites))
+	for k, a := range report.Assignments {
+		r.Assignments[k] = Assignment(a)
+		r.Loads[a.Site] += a.Share * in.Loads[a.Demand]
+	}
+	if report.Loads != nil {
+		r.Loads = report.Loads
+	}
+	r.warn(report.Warnings...)
+}
+
+// finding is what the searches for a goal came to.
+type finding struct {
+	best  core.Solution
+	bound *core.Score
+	// partial says that meeting the bound is not enough for a proof: later objectives lack theirs.
+	partial bool
+	front   []FrontPoint
+}
+
+func (f finding) proven() bool { return f.bound != nil && !f.bound.Better(f.best.Score) && !f.partial }
+
+// find returns the best plan for the problem's own goal.
+func (j *job) find(ctx context.Context, g *goal) (finding, error) {
+	if g.find != nil {
+		return g.find(ctx)
+	}
+	return j.optimise(ctx, g, attempt{shown: true})
+}
+
+// attempt varies one search.
+type attempt struct {
+	// start, if set, is a plan to begin from.
+	start []int
+	// shown says that the search's objective is the problem's, so that its progress means something.
+	shown bool
+	// brief asks for a quick answer, and lets it be infeasible.
+	brief bool
+}
+
+// optimise runs one search, and explains it if it finds no feasible plan.
+func (j *job) optimise(ctx context.Context, g *goal, how attempt) (finding, error) {
+	searched := cmp.Or(g.proxy, g)
+	run := j.newRun(searched.in, searched.model)
+	// The covered share is always of the problem's own demand, which another demand's engine would not know.
+	if searched.in != j.in && j.in.Limits.MinCovered > 0 {
+		run = j.newRun(j.in, &multi.Blend{Instance: searched.in, Parts: []core.Model{searched.model}, Rule: only()})
+	}
+	run.Changed = func() { j.progress.update(run, g.maximise, how.shown && !j.unproven, how.shown) }
+	if how.start != nil {
+		run.Offer(how.start)
+	}
+	settings := j.settings.search()
+	settings.Brief = how.brief
+	if err := search.Solve(ctx, run, settings); err != nil {
+		return finding{}, err
+	}
+	cut := !run.Proven() && (ctx.Err() != nil || run.WasCutShort())
+	j.cut = j.cut || cut
+	best, _ := run.Best()
+	if !best.Score.Feasible() && !how.brief {
+		bound, bounded := run.Bound()
+		e := diagnose.After(j.in, g.model, best.Units, bounded && !bound.Feasible())
+		if cut {
+			e.Mend += "; or allow more time, as the search was cut short"
+		}
+		return finding{}, e
+	}
+	found := finding{best: best}
+	if bound, ok := run.Bound(); ok && bound.Feasible() {
+		found.bound = &bound
+	}
+	return found, nil
+}
+
+// only is the rule of a blend of one part.
+func only() multi.Rule { return &multi.Stage{Roles: multi.Roles{Objectives: []int{0}}} }
+
+func (j *job) newRun(in *core.Instance, model core.Model) *core.Run {
+	cores := runtime.GOMAXPROCS(0)
+	return &core.Run{Instance: in, Model: model, Seed: uint64(j.settings.Seed), Workers: min(cmp.Or(j.settings.Workers, cores), 4*cores)}
+}
+
+// reference finds a goal's own best score, for another objective to be measured against.
+// It takes at most a share of the time left.
+func (j *job) reference(ctx context.Context, g *goal, share float64) (core.Score, error) {
+	if err := core.Check(g.model); err != nil {
+		return core.Score{}, err
+	}
+	ctx, cancel := search.Share(ctx, share)
+	defer cancel()
+	found, err := j.optimise(ctx, g, attempt{})
+	if err == nil && !found.proven() && !j.unproven {
+		j.unproven = true
+		j.warnings = append(j.warnings, "the objective is measured against the best plans found for its parts, which are not proven optimal")
+	}
+	return found.best.Score, err
+}
+
+// needsReferences reports whether building a model takes searches.
+func needsReferences(model Model, demand Demand) bool {
+	c, ok := model.(composite)
+	if !ok {
+		_, isLayout := model.(layout)
+		return !isLayout && len(demand.WeightSets) > 0 && demand.Criterion == LeastRegret
+	}
+	m := c.parts()
+	for _, part := range m.Parts {
+		_, spacing := part.Model.(Spacing)
+		if part.Model != nil && needsReferences(part.Model, part.demand(demand)) ||
+			m.Combine == MaxMin && !part.limited() && !spacing && !coversWeight(part.Model) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,53 @@
+package solver
+
+import (
+	"sync"
+	"time"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// reporter passes the state of a job's searches to Settings.Progress, a few times a second at most.
+type reporter struct {
+	report func(Progress)
+	limit  time.Duration
+	start  time.Time
+
+	mu     sync.Mutex
+	latest Progress
+	sent   time.Time
+}
+
+func newReporter(settings Settings) *reporter {
+	return &reporter{report: settings.Progress, limit: settings.TimeLimit, start: time.Now()}
+}
+
+// update reports on a run. Its plan and its bound count only if they are of the problem's own objective.
+func (r *reporter) update(run *core.Run, maximise, showBound, showBest bool) {
+	if r.report == nil {
+		return
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	first := r.latest.Best == nil
+	if best, found := run.Best(); showBest && found && best.Score.Feasible() {
+		r.latest.Best, r.latest.Bound = new(core.Signed(best.Score.Objective, maximise)), nil
+		if bound, ok := run.Bound(); ok && showBound && bound.Bounded() && core.Compare(bound.Unserved, best.Score.Unserved) == 0 {
+			r.latest.Bound = new(core.Signed(min(bound.Objective, best.Score.Objective), maximise))
+		}
+		r.latest.Fraction = max(r.latest.Fraction, 0.99*run.Fraction())
+	}
+	if r.limit > 0 {
+		r.latest.Fraction = max(r.latest.Fraction, min(0.99, time.Since(r.start).Seconds()/r.limit.Seconds()))
+	}
+	if first && r.latest.Best != nil || time.Since(r.sent) > 50*time.Millisecond {
+		r.report(r.latest)
+		r.sent = time.Now()
+	}
+}
+
+func (r *reporter) finish(result *Result) {
+	if r.report != nil {
+		r.report(Progress{Best: new(result.Objective), Bound: result.Bound, Fraction: 1})
+	}
+}

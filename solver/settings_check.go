@@ -1,0 +1,73 @@
+package solver
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/search"
+)
+
+func (s Settings) search() search.Settings {
+	return search.Settings{
+		Method:      search.Method(s.Method),
+		Interchange: search.InterchangeSettings(s.Interchange),
+		Tabu:        search.TabuSettings(s.Tabu),
+		Annealing:   search.AnnealingSettings(s.Annealing),
+		Genetic:     search.GeneticSettings(s.Genetic),
+		Ant:         search.AntSettings(s.Ant),
+	}
+}
+
+func (s Settings) check() error {
+	// The lesser limit is for counts that take memory.
+	const steps, plans = 1_000_000_000, 10_000
+	annealing, ant := s.Annealing, s.Ant
+	switch {
+	case !slices.Contains([]Method{"", Auto, Exact, Interchange, Tabu, Annealing, Genetic, Hybrid, Ant}, s.Method):
+		return invalid("search.method", "%q is not known; use AUTO, EXACT, INTERCHANGE, TABU, ANNEALING, GENETIC, HYBRID or ANT", s.Method)
+	case s.TimeLimit < 0:
+		return invalid("search.seconds", "must be above 0, not %g", s.TimeLimit.Seconds())
+	case !(annealing.Cooling >= 0 && annealing.Cooling < 1):
+		return invalid("search.annealing.cooling", "must be above 0 and below 1, not %g", annealing.Cooling)
+	case annealing.StartTemperature > 0 && annealing.EndTemperature > annealing.StartTemperature:
+		return invalid("search.annealing.endTemperature", "%g is above startTemperature, %g; swap them", annealing.EndTemperature, annealing.StartTemperature)
+	}
+	return cmp.Or(
+		checkCount("workers", s.Workers, steps),
+		checkCount("interchange.starts", s.Interchange.Starts, steps),
+		checkCount("tabu.tenure", s.Tabu.Tenure, steps),
+		checkCount("tabu.generations", s.Tabu.Generations, steps),
+		checkCount("tabu.neighbours", s.Tabu.Neighbours, 100*plans),
+		checkCount("tabu.starts", s.Tabu.Starts, steps),
+		checkAmount("annealing.startTemperature", &annealing.StartTemperature, maxCost),
+		checkAmount("annealing.endTemperature", &annealing.EndTemperature, maxCost),
+		checkCount("annealing.moves", annealing.Moves, steps),
+		checkCount("annealing.starts", annealing.Starts, steps),
+		checkCount("genetic.population", s.Genetic.Population, plans),
+		checkCount("genetic.generations", s.Genetic.Generations, steps),
+		checkAmount("genetic.crossover", s.Genetic.Crossover, 1),
+		checkAmount("genetic.mutation", s.Genetic.Mutation, 1),
+		checkCount("ant.ants", ant.Ants, plans),
+		checkCount("ant.rounds", ant.Rounds, steps),
+		checkCount("ant.jumps", ant.Jumps, steps),
+		checkAmount("ant.roundDeposit", ant.RoundDeposit, maxCost),
+		checkAmount("ant.bestDeposit", ant.BestDeposit, maxCost),
+		checkAmount("ant.evaporation", ant.Evaporation, 1),
+		checkAmount("ant.jumpRadius", &ant.JumpRadius, maxCost),
+		checkAmount("ant.stepRadius", &ant.StepRadius, maxCost),
+	)
+}
+
+func checkCount(field string, count, most int) error {
+	if count < 0 || count > most {
+		return invalid("search."+field, "must be from 1 to %d, not %d", most, count)
+	}
+	return nil
+}
+
+func checkAmount(field string, amount *float64, most float64) error {
+	if amount != nil && !(*amount >= 0 && *amount <= most) {
+		return invalid("search."+field, "must be from 0 to %g, not %g", most, *amount)
+	}
+	return nil
+}

@@ -70,7 +70,7 @@ func (j *job) build(ctx context.Context, model Model, in *core.Instance, demand 
 	if c, ok := model.(composite); ok {
 		return j.buildMulti(ctx, c.parts(), in, demand)
 	}
-	if _, isLayout := model.(layout); len(demand.WeightSets) > 0 && !isLayout {
+	if len(demand.WeightSets) > 0 && !is[layout](model) {
 		return j.buildUncertain(ctx, model, in, demand)
 	}
 	return j.buildPlain(model, in)
@@ -78,18 +78,18 @@ func (j *job) build(ctx context.Context, model Model, in *core.Instance, demand 
 
 func (j *job) buildPlain(model Model, in *core.Instance) (g *goal, err error) {
 	g = &goal{in: in, maximise: model.traits().Maximise}
-	if _, isLayout := model.(layout); j.traits.Units && !model.traits().Units && !isLayout {
+	if j.traits.Units && !model.traits().Units && !is[layout](model) {
 		single := multi.OpenOnly{Instance: multi.SingleUnits(in)}
 		single.Model, err = model.build(single.Instance)
 		g.model = single
 	} else {
 		g.model, err = model.build(in)
 	}
-	if coversWeight(model) {
+	if is[covering](model) {
 		g.coverable = &in.TotalWeight
 	}
 	g.fill = func(_ context.Context, plan core.Solution, report *core.Report, result *Result) error {
-		if _, isLayout := model.(layout); isLayout {
+		if is[layout](model) {
 			result.warn(report.Warnings...)
 			report = in.FirstDue(plan.Units)
 		}
@@ -208,14 +208,12 @@ func (j *job) reference(ctx context.Context, g *goal, share float64) (core.Score
 func needsReferences(model Model, demand Demand) bool {
 	c, ok := model.(composite)
 	if !ok {
-		_, isLayout := model.(layout)
-		return !isLayout && len(demand.WeightSets) > 0 && demand.Criterion == LeastRegret
+		return !is[layout](model) && len(demand.WeightSets) > 0 && demand.Criterion == LeastRegret
 	}
 	m := c.parts()
 	for _, part := range m.Parts {
-		_, spacing := part.Model.(Spacing)
 		if part.Model != nil && needsReferences(part.Model, part.demand(demand)) ||
-			m.Combine == MaxMin && !part.limited() && !spacing && !coversWeight(part.Model) {
+			m.Combine == MaxMin && !part.limited() && !is[scaled](part.Model) && !is[covering](part.Model) {
 			return true
 		}
 	}

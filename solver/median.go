@@ -51,6 +51,9 @@ func (Median) traits() core.Traits { return core.Traits{} }
 func (Plant) traits() core.Traits  { return core.Traits{FreeCount: true} }
 func (Center) traits() core.Traits { return core.Traits{} }
 
+func (Median) linearInWeights() {}
+func (Plant) linearInWeights()  {}
+
 func (m Median) build(in *core.Instance) (core.Model, error) {
 	return buildOrdered(in, ordered.Spec{Shares: m.Shares}, m.Allocation)
 }

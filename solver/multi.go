@@ -65,6 +65,10 @@ type Spacing struct{ Min, Best, Max float64 }
 // layout is a Model that takes no account of demand.
 type layout interface{ ignoresDemand() }
 
+// scaled is a Model whose objective is already an achievement, from 0 to 1.
+type scaled interface{ isAchievement() }
+
+func (Spacing) isAchievement()  {}
 func (SiteCost) ignoresDemand() {}
 func (Spacing) ignoresDemand()  {}
 
@@ -163,10 +167,10 @@ func inPart(k int, err error) error {
 
 func (t *tradeoff) addPart(ctx context.Context, part Part, problem Demand) (err error) {
 	limit := multi.Limit{Part: len(t.goals), Least: *cmp.Or(part.AtLeast, new(math.Inf(-1))), Most: *cmp.Or(part.AtMost, new(math.Inf(1)))}
-	switch _, nested := part.Model.(composite); {
+	switch {
 	case part.Model == nil:
 		return invalid("model.kind", "the part has no model")
-	case nested:
+	case is[composite](part.Model):
 		_, err = Multi{}.build(nil)
 		return err
 	case !(limit.Least <= limit.Most) || math.IsInf(limit.Least, 1) || math.IsInf(limit.Most, -1):
@@ -228,7 +232,7 @@ func (t *tradeoff) maxMin(ctx context.Context) (*goal, error) {
 // achievement returns the function that scales a part's minimised objective so that 1 is the ideal.
 func (t *tradeoff) achievement(ctx context.Context, part int, share float64) (func(float64) float64, error) {
 	g := t.goals[part]
-	if _, ok := t.Parts[part].Model.(Spacing); ok {
+	if is[scaled](t.Parts[part].Model) {
 		return func(objective float64) float64 { return 0 - objective }, nil
 	}
 	if g.coverable != nil {
@@ -278,7 +282,7 @@ func (t *tradeoff) fill(ctx context.Context, plan core.Solution, report *core.Re
 	for k, part := range t.Parts {
 		scores[k] = reports[k].Score
 		result.warn(reports[k].Warnings...)
-		if _, isLayout := part.Model.(layout); isLayout || part.Demand != nil {
+		if is[layout](part.Model) || part.Demand != nil {
 			continue
 		}
 		own := result

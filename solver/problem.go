@@ -30,22 +30,15 @@ type annotator interface {
 	annotate(detail any, result *Result)
 }
 
-// coversWeight reports whether a model's objective is an amount of demand weight, the more the better.
-func coversWeight(model Model) bool {
-	switch model.(type) {
-	case ExpectedCover, Availability:
-		return true
-	}
-	return false
-}
+// covering is a Model whose objective is an amount of demand weight, the more the better.
+type covering interface{ coversWeight() }
 
-// linearInWeights reports whether, without capacities, a model's score is linear in the demand weights.
-func linearInWeights(model Model) bool {
-	switch model.(type) {
-	case Median, Plant:
-		return true
-	}
-	return false
+// linear is a Model whose score, without capacities, is linear in the demand weights.
+type linear interface{ linearInWeights() }
+
+func is[T any](model Model) bool {
+	_, ok := model.(T)
+	return ok
 }
 
 // Site is an existing station or a candidate for one.

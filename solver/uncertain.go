@@ -138,10 +138,10 @@ func (j *job) expect(g *goal, model Model, d Demand, probabilities []float64) er
 	if d.Weights != nil {
 		expected = g.in.WithWeights(weights)
 	}
-	if coversWeight(model) {
+	if is[covering](model) {
 		g.coverable = &expected.TotalWeight
 	}
-	if linearInWeights(model) && !g.in.Capacitated() {
+	if is[linear](model) && !g.in.Capacitated() {
 		g.proxy, err = j.buildPlain(model, expected)
 	}
 	return err

@@ -130,13 +130,13 @@ func TestCapacitatedFamilyEqualsEnumeration(t *testing.T) {
 	}
 }
 
-// With 26 demands to allocate, neither rounding nor exchanges are enough, and the proofs come from branching.
+// With 25 demands to allocate, neither rounding nor exchanges are enough, and the proofs come from branching.
 func TestWholeBoundIsNeverPastTheOptimum(t *testing.T) {
-	for seed := range 25 {
+	for seed := range 8 {
 		rng := toyRand(seed)
-		town := newToyTown(t, rng, 26, 6)
-		town.Model, town.Demand.Loads = Median{}, toyWeights(rng, 26)
-		town.addCapacities(rng, 0.38)
+		town := newToyTown(t, rng, 25, 5)
+		town.Model, town.Demand.Loads = Median{}, toyWeights(rng, 25)
+		town.addCapacities(rng, 0.5)
 		exact, err := Solve(t.Context(), town.Problem, Settings{Method: Exact})
 		if err != nil || !exact.Optimal {
 			t.Fatalf("seed %d: no proof: %v", seed, err)

@@ -13,7 +13,7 @@ type keyIndex struct {
 	// others remembers the spellings that were not exact. unknown lists those that matched nothing.
 	others  map[string]int32
 	unknown []string
-	typed bool
+	typed   bool
 }
 
 func newKeyIndex() *keyIndex {

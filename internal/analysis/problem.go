@@ -37,6 +37,9 @@ func (p *pipeline) pose() (err error) {
 	p.Demand = p.wants[0].rows
 	if s.Simulation != nil {
 		p.wants[0].reach = math.Inf(1)
+		if err := p.checkSimulation(); err != nil {
+			return err
+		}
 	}
 	if s.Units != nil && !p.countsUnits {
 		return fault.Input("units: %s places stations, not vehicles; set open instead, or choose a model that counts units, such as EXPECTED_COVER", s.Model.Kind)

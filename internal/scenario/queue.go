@@ -1,13 +1,113 @@
 package scenario
 
-// QueueSettings are the settings of the models with busy units. The fields busy, whenAllBusy,
-// queueing, reliability and formula have fixed names.
-type QueueSettings struct {
-	Busy        *float64 `json:"busy,omitempty" above:"0" for:"EXPECTED_COVER,AVAILABILITY,SPATIAL_QUEUE" doc:"The offered load of one unit: call rate × mean service time / units."`
-	Reliability *float64 `json:"reliability,omitempty" min:"0" max:"1" for:"AVAILABILITY,RELIABLE_COVER" doc:"The availability that a demand needs to count; in RELIABLE_COVER, the reliability that a pair needs."`
+import (
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/shape"
+)
+
+// Traffic says how much work the units get.
+type Traffic struct {
+	Busy           *float64    `json:"busy,omitempty" above:"0" for:"EXPECTED_COVER,AVAILABILITY,SPATIAL_QUEUE" doc:"The load on one unit: call rate × mean service time / units. Give this, or callsPerHour and serviceMinutes."`
+	CallsPerHour   *float64    `json:"callsPerHour,omitempty" above:"0" for:"EXPECTED_COVER,AVAILABILITY,SPATIAL_QUEUE" doc:"The rate of calls from all the demand together. They arise in proportion to weight."`
+	ServiceMinutes *float64    `json:"serviceMinutes,omitempty" above:"0" for:"EXPECTED_COVER,AVAILABILITY,SPATIAL_QUEUE" doc:"The mean time for which a call holds a unit. The column demand.serviceTime takes its place."`
+	MinutesPerCost *float64    `json:"minutesPerCost,omitempty" min:"0" for:"EXPECTED_COVER,AVAILABILITY,SPATIAL_QUEUE" doc:"Minutes of service added for each unit of travel cost: 0.0333 is there and back, if costs are seconds. Default: 0."`
+	WhenAllBusy    WhenAllBusy `json:"whenAllBusy,omitempty" for:"EXPECTED_COVER,AVAILABILITY,SPATIAL_QUEUE" doc:"What happens to a call that finds no unit free. Default: WAIT; in SPATIAL_QUEUE, always LOSE."`
 }
 
-// Simulation asks for calls to be simulated against the chosen plan.
+// Loaded reports whether t says how busy the units are.
+func (t *Traffic) Loaded() bool { return t.Busy != nil || t.CallsPerHour != nil }
+
+// QueueSettings are the settings of the models with busy units.
+type QueueSettings struct {
+	Traffic
+	Queueing    Queueing      `json:"queueing,omitempty" for:"EXPECTED_COVER,AVAILABILITY,SPATIAL_QUEUE" doc:"How the chance of a free unit is found. Default: EXACT for up to 10 units, and APPROXIMATE for more."`
+	Formula     Formula       `json:"formula,omitempty" for:"EXPECTED_COVER,AVAILABILITY" doc:"Which formula gives availability. Default: CORRECT."`
+	Reliability *float64      `json:"reliability,omitempty" min:"0" max:"1" for:"AVAILABILITY,RELIABLE_COVER" doc:"The availability that a demand needs to count; in RELIABLE_COVER, the reliability that a pair needs."`
+	CountWaited bool          `json:"countWaited,omitempty" for:"EXPECTED_COVER" doc:"Also count the calls that wait and then get a covering unit."`
+	Weights     *QueueWeights `json:"weights,omitempty" for:"SPATIAL_QUEUE" doc:"The weights of the three terms. Default: equal."`
+	AreaPerUnit *float64      `json:"areaPerUnit,omitempty" above:"0" for:"SPATIAL_QUEUE" doc:"The land that one unit needs. A site costs its price × this × its units. Default: 1."`
+	Scaled      bool          `json:"scaled,omitempty" for:"SPATIAL_QUEUE" doc:"Divide response time and site cost by what units at random sites would give, so that the terms are comparable. Default: the raw sum."`
+}
+
+// QueueWeights weigh the terms of a spatial queue.
+type QueueWeights struct {
+	Response float64 `json:"response,omitempty" min:"0" doc:"The weight of the mean response time. Default: 0."`
+	Cost     float64 `json:"cost,omitempty" min:"0" doc:"The weight of the site cost. Default: 0."`
+	Cover    float64 `json:"cover,omitempty" min:"0" doc:"The weight of the covered share. Default: 0."`
+}
+
+// Check implements shape.Checker.
+func (w *QueueWeights) Check(path string) error {
+	if *w == (QueueWeights{}) {
+		return fault.Input("%sresponse, cost and cover are all 0, so every plan would be as good as any other; give at least one a weight", path)
+	}
+	return nil
+}
+
+// Simulation asks for calls to be simulated against the chosen plan. What its Traffic leaves out
+// is taken from the model's.
 type Simulation struct {
-	Calls *int `json:"calls,omitempty" min:"1" doc:"How many calls to simulate."`
+	Traffic
+	Calls        *int         `json:"calls,omitempty" min:"1000" max:"100000000" doc:"How many calls to measure. Four times as many halve the margins. Default: a million."`
+	Seed         *int         `json:"seed,omitempty" doc:"Fixes the random calls. Default: the search's seed."`
+	ServiceTimes ServiceTimes `json:"serviceTimes,omitempty" doc:"The distribution of service times. Default: EXPONENTIAL."`
+	Variation    *float64     `json:"variation,omitempty" above:"0" max:"10" doc:"The standard deviation of LOGNORMAL service times over their mean. Default: 0.5."`
+}
+
+// Check implements shape.Checker.
+func (s *Simulation) Check(path string) error {
+	if s.Variation != nil && s.ServiceTimes != "LOGNORMAL" {
+		return fault.Input("%svariation is only for LOGNORMAL service times; set serviceTimes or remove it", path)
+	}
+	return nil
+}
+
+// Queues reports whether the kind has units that are sometimes busy.
+func (k Kind) Queues() bool { return k == ExpectedCover || k == Availability || k == SpatialQueue }
+
+// WhenAllBusy is what happens to a call that finds no unit free.
+type WhenAllBusy string
+
+// Options implements shape.Enum.
+func (WhenAllBusy) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "WAIT", Doc: "It waits in line for the next unit to come free."},
+		{Name: "LOSE", Doc: "Somebody outside the model takes it."},
+	}
+}
+
+// Queueing is a way to find how often units are free.
+type Queueing string
+
+// Options implements shape.Enum.
+func (Queueing) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "INDEPENDENT", Doc: "All units are equally busy, and independently so."},
+		{Name: "ADJUSTED", Doc: "All units are equally busy, and tend to be busy together."},
+		{Name: "APPROXIMATE", Doc: "Each unit has its own workload, from Larson's or Jarvis's iteration."},
+		{Name: "EXACT", Doc: "The steady state of the hypercube queue, for at most 20 units."},
+	}
+}
+
+// Formula is a formula for availability.
+type Formula string
+
+// Options implements shape.Enum.
+func (Formula) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "CORRECT", Doc: "The sum of the chances that each covering unit is the first one free."},
+		{Name: "PUBLISHED", Doc: "That of Galvão et al. (2005), which is too high. It serves only to reproduce their tables."},
+	}
+}
+
+// ServiceTimes is a distribution of service times.
+type ServiceTimes string
+
+// Options implements shape.Enum.
+func (ServiceTimes) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "EXPONENTIAL", Doc: "As the hypercube assumes: many short calls and a few very long ones."},
+		{Name: "LOGNORMAL", Doc: "Bunched around the mean, with a long tail."},
+		{Name: "FIXED", Doc: "Every call takes the mean time."},
+	}
 }

@@ -197,34 +197,4 @@ func scatter(t *table, c *choice, random *rand.Rand) []int32 {
 	return drawn.open()
 }
 
-// wander is the explorer for problems with capacities, shares or limits, which the searcher does not
-// see. It proposes moves, and each that could be an improvement is valued in full.
-func (w *worker) wander(from *plan) *plan {
-	e, t := w.explorer, w.first
-	for e.canMove() && !w.exhausted() {
-		e.journal = e.journal[:0]
-		if out := e.pick(e.open); e.random.IntN(2) == 0 {
-			e.disturb()
-		} else if in, _ := e.bestSwap(out, -1); in >= 0 {
-			if next, _ := e.bestSwap(out, in); next >= 0 && e.random.IntN(2) == 0 {
-				in = next
-			}
-			e.flip(in)
-			e.flip(out)
-		}
-		e.work += 200
-		toBeat := t.penalised(from.value) + WanderHeat*from.cost/float64(len(from.open))*e.random.ExpFloat64()
-		if e.value < toBeat {
-			if p := w.offer(e.plan()); p != nil && t.penalised(p.value) < toBeat {
-				from = p
-				continue
-			}
-		}
-		e.undo()
-	}
-	return from
-}
-
-var WanderHeat = 0.01
-
 func (e *explorer) canMove() bool { return len(e.open) > 0 && len(e.shut) > 0 && len(e.table.rows) > 0 }

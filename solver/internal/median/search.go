@@ -213,7 +213,11 @@ func (s *search) explore(w *worker, trail int) *plan {
 	guides = slices.Delete(guides, trail, trail+1)
 	e := w.explorer
 	e.load(from.open)
-	e.follow(guides[e.random.IntN(len(guides))])
+	guide := guides[e.random.IntN(len(guides))]
+	e.follow(guide)
+	if s.repack != nil && e.random.IntN(4) > 0 {
+		return w.anneal(from, guide)
+	}
 	if s.simple != s.first || !s.Instance.Limits.OnlyCount() {
 		return w.wander(from)
 	}

@@ -156,6 +156,10 @@ func (w *worker) tighten(n *node) bool {
 	}
 	n.costStalled = w.stint(n, n.cost, w.costGoal(n))
 	n.penalised = max(n.penalised, n.cost.bound)
+	if !w.servesNoMore(n) && w.costBound(n) > (1-1e-3)*w.best.cost {
+		// The bound cannot discard anything yet, and is close enough to report.
+		n.costStalled = true
+	}
 	w.suggest(n, n.cost, n.costStalled || n.depth == 0)
 	return true
 }

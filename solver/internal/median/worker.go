@@ -3,12 +3,14 @@ package median
 import (
 	"cmp"
 	"context"
+"encoding/binary"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/capacity"
 	"github.com/pgsiting/pgsiting/solver/internal/core"
+"github.com/pgsiting/pgsiting/solver/internal/repack"
 )
 
 // shared is what every worker reads, and none changes during a round.
@@ -27,6 +29,8 @@ type shared struct {
 	lightest float64
 	// typical is the order of the cost of serving a unit of weight.
 	typical float64
+	// repack is set where annealing whole assignments is worthwhile.
+	repack *repack.Problem
 	// allocated holds the plans that have been allocated, by their key.
 	allocated map[string]*plan
 }
@@ -56,6 +60,9 @@ func prepare(ctx context.Context, p *Problem) (*shared, error) {
 		plain.penalty = s.first.penalty
 		s.simple = newTable(in, matrix, []float64{1}, plain, &s.root)
 		s.simple.base.unserved -= s.neverServed
+	}
+	if full.lumpy && p.Rule == capacity.Whole && len(p.Shares) == 1 && in.TotalWeight > 0 {
+		s.repack = repack.New(in, matrix, plain.siteCost)
 	}
 	s.first.base.unserved = 0
 	return s, nil
@@ -121,11 +128,8 @@ func (w *worker) exhausted() bool { return w.used() >= w.budget || w.cancelled()
 // offer values a plan, and keeps it if it is the best so far. It returns nil if the plan breaks a limit.
 func (w *worker) offer(open []int32) *plan {
 	p := &plan{open: slices.Sorted(slices.Values(open))}
-	if !w.Instance.Limits.OnlyCount() {
-		w.work += int64(10*len(w.isOpen) + 5*len(open)*len(open))
-		if !(core.Score{Violation: w.Instance.Violation(unitsOf(open, len(w.isOpen)))}).Feasible() {
-			return nil
-		}
+	if !w.allows(open) {
+		return nil
 	}
 	if w.allocator != nil {
 		return w.allocateOnce(p.open)
@@ -135,6 +139,18 @@ func (w *worker) offer(open []int32) *plan {
 	w.work += int64(len(w.first.rows) * (8 + w.root.free/(len(open)+1)))
 	w.keep(p)
 	return p
+}
+
+// allows reports whether a plan of the right count is within the other shared limits.
+func (w *worker) allows(open []int32) bool {
+	if w.Instance.Limits.OnlyCount() {
+		return true
+	}
+	w.work += int64(10*len(w.isOpen) + 5*len(open)*len(open))
+	if w.Instance.Limits.MinCovered > 0 {
+		w.work += int64(4 * len(w.Instance.Weights))
+	}
+	return core.Score{Violation: w.Instance.Violation(unitsOf(open, len(w.isOpen)))}.Feasible()
 }
 
 func (w *worker) keep(p *plan) {
@@ -153,7 +169,11 @@ func (w *worker) polish(open []int32) *plan {
 
 // allocateOnce values a plan by a quick allocation, unless it has had one.
 func (w *worker) allocateOnce(open []int32) *plan {
-	key := string(open) // Site numbers are far below the first that is not a character.
+	var bytes []byte
+	for _, site := range open {
+		bytes = binary.AppendUvarint(bytes, uint64(site))
+	}
+	key := string(bytes)
 	w.work += int64(20 * len(open))
 	if p := cmp.Or(w.fresh[key], w.allocated[key]); p != nil {
 		return p
@@ -174,18 +194,24 @@ func (w *worker) allocate(open []int32, effort int) *plan {
 		options.Beat = &capacity.Value{Unserved: w.best.unserved + w.neverServed, Cost: w.best.cost - siteCost}
 	}
 	allocation := w.allocator.Allocate(w.ctx, sites, options)
-	contested := func(v capacity.Value) value {
-		if core.Compare(v.Unserved, w.neverServed) <= 0 {
-			return value{cost: v.Cost + siteCost}
-		}
-		return value{unserved: v.Unserved - w.neverServed, cost: v.Cost + siteCost}
+	p := &plan{
+		open:  open,
+		value: w.contested(allocation.Value.Unserved, allocation.Value.Cost+siteCost),
+		floor: w.contested(allocation.Floor.Unserved, allocation.Floor.Cost+siteCost),
 	}
-	p := &plan{open: open, value: contested(allocation.Value), floor: contested(allocation.Floor)}
 	w.work += int64(len(w.Instance.Weights)*len(w.Shares)*(300+20*len(open)) + 4*effort)
 	if w.keep(p); w.best == p {
 		p.assignments = append([]core.Assignment{}, allocation.Assignments...)
 	}
 	return p
+}
+
+// contested makes a value of all the weight that a plan leaves unserved, by taking off what no plan serves.
+func (s *shared) contested(unserved, cost float64) value {
+	if core.Compare(unserved, s.neverServed) <= 0 {
+		return value{cost: cost}
+	}
+	return value{unserved: unserved - s.neverServed, cost: cost}
 }
 
 // unservedMargin is the least difference in unserved weight that is surely not rounding.

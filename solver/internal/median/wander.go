@@ -1,0 +1,83 @@
+package median
+
+import (
+	"math"
+
+	"github.com/pgsiting/pgsiting/solver/internal/repack"
+)
+
+// wander is the explorer for problems with capacities, shares or limits, which the searcher does not
+// see. It proposes moves, and each that could be an improvement is valued in full.
+func (w *worker) wander(from *plan) *plan {
+	e, t := w.explorer, w.first
+	for e.canMove() && !w.exhausted() {
+		e.journal = e.journal[:0]
+		if out := e.pick(e.open); e.random.IntN(2) == 0 {
+			e.disturb()
+		} else if in, _ := e.bestSwap(out, -1); in >= 0 {
+			if next, _ := e.bestSwap(out, in); next >= 0 && e.random.IntN(2) == 0 {
+				in = next
+			}
+			e.flip(in)
+			e.flip(out)
+		}
+		e.work += 200
+		toBeat := t.penalised(from.value) + WanderHeat*from.cost/float64(len(from.open))*e.random.ExpFloat64()
+		if e.value < toBeat {
+			if p := w.offer(e.plan()); p != nil && t.penalised(p.value) < toBeat {
+				from = p
+				continue
+			}
+		}
+		e.undo()
+	}
+	return from
+}
+
+var WanderHeat = 0.01
+
+
+var Hot = 0.4
+var Cold = 0.05
+var Moves = 5000
+
+// anneal is the explorer for few demands of uneven loads. It cools from the loaded plan, at times disturbed,
+// for as long as the budget lasts, and returns the best of what it finds and the plan that it was given.
+func (w *worker) anneal(from *plan, guide []int32) *plan {
+	const workPerMove = 20
+	e, demands := w.explorer, len(w.Instance.Weights)
+	// Temperatures are on the scale of one demand's cost.
+	scale := max(w.travelCost(w.best)/float64(demands), 1e-6*w.typical*w.lightest)
+	for !w.exhausted() {
+		start := from.open
+		if kind := e.random.IntN(3); kind == 0 {
+			start = guide
+		} else if kind == 1 && e.canMove() {
+			e.load(start)
+			e.disturb()
+			start = e.plan()
+		}
+		moves := min(Moves*demands, int(w.budget/workPerMove))
+		w.work += int64(workPerMove * max(moves, 100*demands))
+		packing := w.repack.Anneal(start, repack.Settings{
+			Random: e.random, Moves: moves, Hot: Hot * scale, Cold: Cold * scale, Penalty: w.boundPenalty(), Stop: w.cancelled,
+		})
+		if packing == nil || !w.allows(packing.Open) {
+			continue
+		}
+		p := &plan{open: packing.Open, value: w.contested(packing.Unserved, packing.Cost), assignments: packing.Assignments}
+		if w.keep(p); p.compare(from.value) <= 0 {
+			from = p
+		}
+	}
+	return from
+}
+
+// travelCost is a plan's cost less that of its sites.
+func (w *worker) travelCost(p *plan) float64 {
+	cost := p.cost
+	for _, site := range p.open {
+		cost -= w.first.siteCost[site]
+	}
+	return math.Max(cost, 0)
+}

@@ -55,7 +55,7 @@ func TestLimitsPlansAndPeriodsReachTheSolver(t *testing.T) {
 	for changes, want := range map[string]string{
 		priced + `"model": {"kind": "MEDIAN", "budget": 2}`:                                                  "[{STATION 1 1} {CANDIDATE 2 1}]",
 		priced + `"model": {"kind": "MEDIAN", "perDistrict": {"except": [{"district": "east", "max": 0}]}}`:  "[{STATION 1 1} {CANDIDATE 1 1}]",
-		`"stations": {"table": "stations", "closable": true}`:                                                "[{CANDIDATE 1 1} {CANDIDATE 3 1}]",
+		`"stations": {"table": "stations", "closable": true}, "open": 1`:                                     "[{CANDIDATE 2 1}]",
 		`"stations": {"table": "stations", "closable": true}, "model": {"kind": "MEDIAN", "minSpacing": 61}`: "[{STATION 1 1} {CANDIDATE 3 1}]",
 		`"open": null, "plan": [{"role": "candidate", "id": 1, "units": 3}]`:                                 "[{CANDIDATE 1 3}]",
 	} {
@@ -122,7 +122,7 @@ func TestSanFranciscoGivesThePublishedValues(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		header, _, _ := strings.Cut(strings.NewReplacer("\r", "", `"`, "", "\uFEFF", "").Replace(string(data)), "\n")
+		header, _, _ := strings.Cut(strings.NewReplacer("\r", "", `""`, "row", `"`, "").Replace(string(data)), "\n")
 		pgtest.Exec(t, s.pool, fmt.Sprintf(`CREATE TABLE %s ("%s" text)`, table, strings.ReplaceAll(header, ",", `" text, "`)))
 		conn, err := s.pool.Acquire(t.Context())
 		if err != nil {

@@ -89,7 +89,7 @@ func loadExtract(ctx context.Context, pool *pgxpool.Pool, extract, dump string) 
 	if err := runTool(ctx, pool, filepath.Join(shareddata.Checkout(), "examples", "osm.sh"), "--load-only", extract); err != nil {
 		return err
 	}
-	if err := runTool(ctx, pool, "ogr2ogr", "-f", "PostgreSQL", "PG:"+url, extract, "lines", "-where", "highway IS NOT NULL", "-nln", "osm.raw_lines", "-lco", "GEOMETRY_NAME=geom"); err != nil {
+	if err := runTool(ctx, pool, "ogr2ogr", "-f", "PostgreSQL", ogrDatabase(pool), extract, "lines", "-where", "highway IS NOT NULL", "-nln", "osm.raw_lines", "-lco", "GEOMETRY_NAME=geom"); err != nil {
 		return err
 	}
 	if _, err := pool.Exec(ctx, osmLinesSQL); err != nil {
@@ -101,6 +101,12 @@ func loadExtract(ctx context.Context, pool *pgxpool.Pool, extract, dump string) 
 		return err
 	}
 	return os.Rename(partial, dump)
+}
+
+// ogrDatabase names a database as ogr2ogr wants it.
+func ogrDatabase(pool *pgxpool.Pool) string {
+	c := pool.Config().ConnConfig
+	return fmt.Sprintf("PG:host=%s port=%d user=%s password=%s dbname=%s", c.Host, c.Port, c.User, c.Password, c.Database)
 }
 
 // runTool runs a program with DATABASE_URL set, and shows its output only if it fails.

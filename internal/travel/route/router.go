@@ -1,6 +1,7 @@
 package route
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -77,7 +78,7 @@ func (r *Router) Route(ctx context.Context, origins [][]Step, limit float64, new
 		next   atomic.Int64
 		routed atomic.Bool
 	)
-	group, ctx := errgroup.WithContext(ctx)
+	group, together := errgroup.WithContext(ctx)
 	for range min(max(2, runtime.GOMAXPROCS(0)), maxConnections, max(1, int(r.pool.Config().MaxConns)/2)) {
 		group.Go(func() error {
 			visit, costs := newVisitor(), make([]float64, r.nodes)
@@ -87,7 +88,7 @@ func (r *Router) Route(ctx context.Context, origins [][]Step, limit float64, new
 					batch[k].entries = r.rise(origins[first+k], costs)
 					batch[k].key = cache.KeyOf("tree 1", r.key[:], appendSteps(nil, batch[k].entries...))
 				}
-				if err := r.fill(ctx, batch, limit, &routed); err != nil {
+				if err := r.fill(together, batch, limit, &routed); err != nil {
 					return err
 				}
 				for k, s := range batch {
@@ -102,7 +103,7 @@ func (r *Router) Route(ctx context.Context, origins [][]Step, limit float64, new
 		})
 	}
 	err = group.Wait()
-	return !routed.Load(), err
+	return !routed.Load(), cmp.Or(ctx.Err(), err)
 }
 
 // search is one origin's search of the core. Its key is a hash of all that its tree depends on.

@@ -125,8 +125,8 @@ func (b *builder) findContacts() {
 	}
 }
 
-// leapGaps joins each end to the lines that it nearly meets. Among lines that are themselves about
-// as short as the tolerance only loose ends leap, or a chain of them would shrink to a point.
+// leapGaps joins each end to the lines that it nearly meets. Lines about as short as the tolerance
+// leap only from a loose end to a longer line, or a chain of them would shrink to a point.
 func (b *builder) leapGaps() {
 	linesAt := map[int32][]int32{}
 	for k, m := range b.marks {
@@ -141,7 +141,7 @@ func (b *builder) leapGaps() {
 			continue
 		}
 		for _, near := range b.nearby(end) {
-			if near.line != own && slices.Contains(met, near.line) || len(met) > 1 && isShort(near.line) {
+			if near.line != own && slices.Contains(met, near.line) || (len(met) > 1 || isShort(own)) && isShort(near.line) {
 				continue
 			}
 			b.places.Join(end, b.mark(near.line, near.along))

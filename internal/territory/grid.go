@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pgsiting/pgsiting/internal/measure"
+	"github.com/pgsiting/pgsiting/internal/travel"
 )
 
 // gridSide is the number of cells along the frame's longer side. It bounds the work and the size of
@@ -38,7 +39,7 @@ func (g *Grid) AddPoint(x, y float64, reach Reach) {
 }
 
 // AddPiece records the reach along a piece of street, if a station reaches it.
-func (g *Grid) AddPiece(piece Piece) {
+func (g *Grid) AddPiece(piece travel.Stretch) {
 	if piece.Site < 0 {
 		return
 	}

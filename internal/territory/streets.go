@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/measure"
+	"github.com/pgsiting/pgsiting/internal/travel"
 )
 
 // Reach is the closest station to a place, and the cost from it. Where there is none, the site is
@@ -16,78 +17,38 @@ type Reach struct {
 	Cost float64
 }
 
-// Street is a line with no station between its ends.
-type Street struct {
-	// Line holds x, y, x, y and so on.
-	Line       []float64
-	Start, End Reach
-	// Forward is the cost of the whole street when it is entered at its start, and Backward at its
-	// end. A closed direction is +Inf.
-	Forward, Backward float64
-}
-
-// Piece is a stretch of one street that has one first-due station and lies in one band.
-type Piece struct {
-	Street, Site int
-	Line         []float64
-	// From and To are the costs at the line's first and last point, and rise along it. They are
-	// +Inf where no station reaches.
-	From, To float64
-}
-
-// Middle is the cost halfway along, which tells the piece's band.
-func (p Piece) Middle() float64 { return (p.From + p.To) / 2 }
-
-// Cut divides each street where the arrivals from its two ends meet, and at each threshold. So
-// streets on no shortest path are timed too.
-func Cut(streets []Street, frame Frame, scale measure.Scale) []Piece {
-	pieces := make([]Piece, 0, len(streets)*3/2)
-	for i, s := range streets {
+// Cut divides stretches of street at each threshold, so that every piece lies in one band. The
+// cost rises along each piece's line.
+func Cut(stretches []travel.Stretch, frame Frame, scale measure.Scale) []travel.Stretch {
+	const rounding = 1e-9
+	pieces := make([]travel.Stretch, 0, len(stretches)*5/4)
+	for _, s := range stretches {
 		if len(s.Line) < 4 {
 			continue
 		}
-		line := frame.measured(s.Line)
-		// side adds the stretch from one end, at fraction origin, to the meeting point.
-		side := func(entry Reach, cost, origin, meeting float64) {
-			length := math.Abs(meeting - origin)
-			last := entry.Cost + length*cost
-			for at, from := origin, entry.Cost; at != meeting; {
-				next, to := meeting, last
-				if _, top := scale.Bounds(scale.Band(from + 1e-9*(1+from))); top < last-1e-9*(1+last) {
-					next, to = origin+(meeting-origin)*(top-entry.Cost)/(last-entry.Cost), top
-				}
-				pieces = append(pieces, Piece{i, entry.Site, line.part(at, next), from, to})
-				at, from = next, to
-			}
+		if s.Site < 0 {
+			pieces = append(pieces, travel.Stretch{Key: s.Key, Line: s.Line, Site: -1, From: math.Inf(1), To: math.Inf(1)})
+			continue
 		}
-		if meeting, reached := s.meeting(); reached {
-			side(s.Start, s.Forward, 0, meeting)
-			side(s.End, s.Backward, 1, meeting)
-		} else {
-			pieces = append(pieces, Piece{i, -1, s.Line, math.Inf(1), math.Inf(1)})
+		line := frame.measured(s.Line)
+		at, end, last := 0.0, 1.0, max(s.From, s.To)
+		if s.To < s.From {
+			at, end = 1, 0
+		}
+		for from := min(s.From, s.To); at != end; {
+			next, to := end, last
+			if _, top := scale.Bounds(scale.Band(from * (1 + rounding))); top < last*(1-rounding) {
+				next, to = (top-s.From)/(s.To-s.From), top
+			}
+			pieces = append(pieces, travel.Stretch{Key: s.Key, Line: line.part(at, next), Site: s.Site, From: from, To: to})
+			at, from = next, to
 		}
 	}
 	return pieces
 }
 
-// meeting returns the fraction of the street that is reached from its start.
-func (s Street) meeting() (fraction float64, reached bool) {
-	const sliver = 1e-7
-	fromStart, fromEnd := !math.IsInf(s.Start.Cost+s.Forward, 1), !math.IsInf(s.End.Cost+s.Backward, 1)
-	switch {
-	case !fromStart:
-		return 0, fromEnd
-	case !fromEnd, s.Start.Cost+s.Forward <= s.End.Cost:
-		return 1, true
-	case s.End.Cost+s.Backward <= s.Start.Cost:
-		return 0, true
-	}
-	fraction = (s.End.Cost + s.Backward - s.Start.Cost) / (s.Forward + s.Backward)
-	if fraction < sliver || fraction > 1-sliver {
-		fraction = math.Round(fraction)
-	}
-	return fraction, true
-}
+// Middle is the cost halfway along a piece, which tells its band.
+func Middle(piece travel.Stretch) float64 { return (piece.From + piece.To) / 2 }
 
 // measuredLine is a line with the distance along it to each point.
 type measuredLine struct{ flat, along []float64 }

@@ -64,7 +64,7 @@ func (l Legend) lookOf(ctx context.Context, tx pgx.Tx, result publish.Result, la
 		case "districts":
 			return look{"Districts by 90th percentile", l.districtRules(), labels(`"label"`, 8, false), 40, true}, nil
 		case "bands":
-			return look{"Bands of " + noun, rules(l.bands(`"cost_from" + 1e-6`, func(c palette.Colour) symbol { return fill(c, 0.55, c, 0) })...), nil, 30, true}, nil
+			return look{"Bands of " + noun, rules(l.bands(`coalesce("cost_to", 1e308)`, func(c palette.Colour) symbol { return fill(c, 0.55, c, 0) })...), nil, 30, true}, nil
 		case "areas":
 			tint := func(c palette.Colour) symbol { return fill(c, 0.13, palette.Ink.Toward(palette.Paper, 0.3), 0.35) }
 			return look{"First-due districts", l.byStation(tint), nil, 20, false}, nil

@@ -2,7 +2,7 @@
 CREATE TABLE siting.reports (
     run     bigint PRIMARY KEY REFERENCES siting.runs ON DELETE CASCADE,
     figures jsonb NOT NULL,
-    sketch  bytea,
+    sketch  bytea NOT NULL,
     demand  bytea NOT NULL
 );
 -- Both are compressed already.

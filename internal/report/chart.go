@@ -1,0 +1,119 @@
+package report
+
+import (
+	"bytes"
+	"html/template"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/pgsiting/pgsiting/internal/measure"
+	"github.com/pgsiting/pgsiting/internal/palette"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+)
+
+// chart is a few series of finite points.
+type chart struct {
+	x, y   axis
+	series []series
+}
+
+type axis struct {
+	title string
+	unit  scenario.CostUnit
+	// share runs the axis from 0 to 100%, and whole keeps its ticks on whole numbers.
+	share, whole bool
+}
+
+type series struct {
+	name   string
+	colour palette.Colour
+	points plotter.XYs
+	// line joins the points, and dot is the radius of their marks.
+	line, dashed bool
+	dot          vg.Length
+}
+
+func (s *series) add(x, y float64) { s.points = append(s.points, plotter.XY{X: x, Y: y}) }
+
+func ink(c palette.Colour) color.Color {
+	r, g, b := c.RGB()
+	return color.RGBA{R: r, G: g, B: b, A: 255}
+}
+
+// svg draws the chart, or nothing if it has no points.
+func (c chart) svg() []template.HTML {
+	p := plot.New()
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = ink(0xe4e8ec), ink(0xe4e8ec)
+	p.Add(grid)
+	for _, s := range c.series {
+		var keys []plot.Thumbnailer
+		if s.line {
+			line := &plotter.Line{XYs: s.points, LineStyle: draw.LineStyle{Color: ink(s.colour), Width: 1.8}}
+			if s.dashed {
+				line.Dashes = []vg.Length{5, 3}
+			}
+			keys = append(keys, line)
+			p.Add(line)
+		}
+		if s.dot > 0 {
+			dots := &plotter.Scatter{XYs: s.points, GlyphStyle: draw.GlyphStyle{Color: ink(s.colour), Radius: s.dot, Shape: draw.CircleGlyph{}}}
+			keys = append(keys, dots)
+			p.Add(dots)
+		}
+		if s.name != "" && len(s.points) > 0 {
+			p.Legend.Add(s.name, keys...)
+		}
+	}
+	if p.X.Min > p.X.Max {
+		return nil
+	}
+	// The legend goes in the right-hand corner that the first series does not end in.
+	first := c.series[0].points
+	p.Legend.Top = len(first) > 0 && first[len(first)-1].Y < first[0].Y
+	p.Legend.XOffs, p.Legend.Padding = -10, 3
+	c.x.shape(&p.X)
+	c.y.shape(&p.Y)
+	for _, style := range []*text.Style{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
+		style.Font.Variant, style.Font.Size, style.Color = "Sans", 10, ink(palette.Ink)
+	}
+	canvas := vgsvg.New(700, 260)
+	p.Draw(draw.Crop(draw.New(canvas), 2, -12, 4, -4))
+	var out bytes.Buffer
+	_, _ = canvas.WriteTo(&out) // A buffer takes every write.
+	drawing := bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,sans-serif"))
+	return []template.HTML{template.HTML(drawing[bytes.Index(drawing, []byte("<svg")):])} // The canvas escapes its text.
+}
+
+// shape widens an axis to round ticks.
+func (a axis) shape(to *plot.Axis) {
+	to.Label.Text, to.Label.Padding, to.Padding = a.title, 6, 0
+	to.Color, to.Tick.Color, to.Tick.Length = ink(palette.Grey), ink(palette.Grey), 4
+	words := precise
+	if a.share {
+		to.Min, to.Max = 0, 1
+		words = func(share float64) string { return measure.Number(100*share) + "%" }
+	}
+	if to.Max-to.Min <= 1e-9*math.Abs(to.Max) {
+		room := max(1, math.Abs(to.Max)/100)
+		to.Min, to.Max = to.Min-room, to.Max+room
+	}
+	step := measure.RoundStep(a.unit, (to.Max-to.Min)/8)
+	if a.whole {
+		step = math.Ceil(step)
+	}
+	first, last := math.Floor(to.Min/step+1e-9), math.Ceil(to.Max/step-1e-9)
+	to.Min, to.Max = first*step, last*step
+	var ticks plot.ConstantTicks
+	for i := first; i <= last; i++ {
+		ticks = append(ticks, plot.Tick{Value: i * step, Label: words(i * step)})
+	}
+	to.Tick.Marker = ticks
+}

@@ -1,0 +1,86 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"net/url"
+	"strings"
+
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/measure"
+	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/runs"
+	"github.com/pgsiting/pgsiting/internal/study"
+)
+
+const runsPerPage = 50
+
+// Home lists the runs older than the one with id before, or the latest if that is 0, and the latest studies.
+func Home(ctx context.Context, q db.Querier, before int64) ([]byte, error) {
+	latest, err := runs.List(ctx, q, runs.Filter{Before: before, Limit: runsPerPage})
+	if err != nil {
+		return nil, err
+	}
+	studies, err := study.List(ctx, q, 0, 20)
+	if err != nil {
+		return nil, err
+	}
+	var projects map[int64]bool
+	if err := q.QueryRow(ctx, db.SQL("web.runs_with_projects")).Scan(&projects); err != nil {
+		return nil, err
+	}
+	p := &page{Title: "pgsiting", Subtitle: "Where fire stations and ambulances should stand"}
+	list := section{Title: "Runs", Table: newTable("Report", "Run", "Submitted", "Status", "Open", "Served", "QGIS")}
+	for _, run := range latest {
+		p.Refresh = p.Refresh || !run.Status.Ended()
+		open, served, project := unknown, unknown, cell{}
+		if s := run.Summary; s != nil {
+			open, served = fmt.Sprint(len(s.Open)), measure.Percent(s.ServedWeight/max(s.ServedWeight+s.UnservedWeight, 1e-300))
+		}
+		if projects[run.ID] {
+			project = cell{Text: "project", Link: "results/" + url.PathEscape(run.Name) + "/project.qgz"}
+		}
+		list.Table.add(cell{Text: run.Name, Link: fmt.Sprintf("runs/%d/report", run.ID)}, run.ID, moment(run.CreatedAt), progressOf(run), open, served, project)
+	}
+	if len(latest) == runsPerPage {
+		list.Links = []cell{{Text: "Older runs", Link: fmt.Sprint("?before=", latest[len(latest)-1].ID)}}
+	} else if len(latest) == 0 {
+		list.Table, list.Note = nil, `There are none. Start one with "pgsiting solve", or from GraphiQL.`
+	}
+	p.add(list)
+	if len(studies) > 0 {
+		table := newTable("Report", "Study", "Submitted", "Status")
+		for _, s := range studies {
+			p.Refresh = p.Refresh || !s.Status.Ended()
+			table.add(cell{Text: s.Name, Link: fmt.Sprintf("studies/%d/report", s.ID)}, s.ID, moment(s.CreatedAt), trialsEnded(s))
+		}
+		p.add(section{Title: "Studies", Table: table})
+	}
+	p.add(section{Title: "For dashboards", Links: []cell{
+		{Text: "GraphiQL, with example queries", Link: "graphiql"}, {Text: "The layers, with their vector tiles and GeoJSON", Link: "layers"},
+	}})
+	return p.html()
+}
+
+func statusOf(status runs.Status) cell {
+	return cell{Text: strings.ToLower(string(status)), Tone: map[runs.Status]string{runs.Failed: "bad", runs.Cancelled: "quiet"}[status]}
+}
+
+func progressOf(run *runs.Run) cell {
+	if run.Progress == nil || run.Status != runs.Running {
+		return statusOf(run.Status)
+	}
+	stage := map[outcome.Stage]string{outcome.Reading: "reading", outcome.Routing: "routing", outcome.Solving: "solving", outcome.Writing: "writing"}[run.Progress.Stage]
+	text := fmt.Sprintf("%s, %.0f%%", stage, 100*run.Progress.Fraction)
+	if best := run.Progress.Best; best != nil {
+		text += ", best " + precise(*best)
+	}
+	return cell{Text: text, Bar: &bar{Length: 100 * run.Progress.Fraction}}
+}
+
+func trialsEnded(s *study.Study) cell {
+	if s.Status.Ended() {
+		return statusOf(s.Status)
+	}
+	return cell{Text: fmt.Sprintf("%d of %d trials have ended", s.Ended, s.Trials), Bar: &bar{Length: 100 * float64(s.Ended) / float64(max(s.Trials, 1))}}
+}

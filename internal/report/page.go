@@ -1,0 +1,137 @@
+// Package report writes the HTML pages: a report for each run and each study, and the list of runs.
+// A page is one file that loads nothing and runs no script.
+package report
+
+import (
+	"bytes"
+	"embed"
+	"encoding/json"
+	"fmt"
+	"html/template"
+	"strings"
+	"time"
+
+	"github.com/pgsiting/pgsiting/internal/measure"
+)
+
+//go:embed templates
+var files embed.FS
+
+var layout = template.Must(template.ParseFS(files, "templates/*"))
+
+// page is any of the pages. The template escapes all of its text.
+type page struct {
+	Title, Subtitle string
+	// Finding is the answer in a sentence, and Details say more.
+	Finding  string
+	Details  []string
+	Cards    []card
+	Warnings []string
+	Sections []section
+	// Refresh has the browser load the page again while work is under way.
+	Refresh bool
+}
+
+// card is a headline figure.
+type card struct{ Value, Label, Was string }
+
+// section is a heading over whichever of its parts are set.
+type section struct {
+	Title, Note, Code string
+	Map               *mapView
+	Charts            []template.HTML
+	Table             *table
+	Links             []cell
+}
+
+type table struct {
+	Head []string
+	Rows [][]cell
+}
+
+func newTable(head ...string) *table { return &table{Head: head} }
+
+// add takes cells, or anything that prints as text.
+func (t *table) add(values ...any) {
+	row := make([]cell, len(values))
+	for i, value := range values {
+		var ok bool
+		if row[i], ok = value.(cell); !ok {
+			row[i].Text = fmt.Sprint(value)
+		}
+	}
+	t.Rows = append(t.Rows, row)
+}
+
+type cell struct {
+	Text, Was, Link string
+	// Tone is good, bad, quiet or prose.
+	Tone string
+	Bar  *bar
+}
+
+// bar is drawn beside a cell's text. Its lengths are percentages of the room there.
+type bar struct{ Length, Limit float64 }
+
+func (p *page) add(s section) { p.Sections = append(p.Sections, s) }
+
+func (p *page) html() ([]byte, error) {
+	var out bytes.Buffer
+	err := layout.ExecuteTemplate(&out, "page.html", p)
+	return out.Bytes(), err
+}
+
+const unknown = "–"
+
+// maybe words a value that may be missing.
+func maybe(value *float64, words func(float64) string) string {
+	if value == nil {
+		return unknown
+	}
+	return words(*value)
+}
+
+func percent(share *float64) string { return maybe(share, measure.Percent) }
+
+// precise writes an objective, where small differences matter.
+func precise(value float64) string {
+	if value >= 1e6 || value <= -1e6 {
+		return measure.Number(value)
+	}
+	return fmt.Sprintf("%.7g", value)
+}
+
+// listed joins names as a sentence does.
+func listed(names []string) string {
+	const most = 6
+	if len(names) > most {
+		names = append(names[:most-1:most-1], fmt.Sprintf("%d more", len(names)-most+1))
+	}
+	if len(names) < 2 {
+		return strings.Join(names, "")
+	}
+	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
+}
+
+func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
+
+func moment(t time.Time) string { return t.UTC().Format("2 January 2006, 15:04 UTC") }
+
+// asked shows a scenario or a design, one top-level field a line.
+func asked(title string, text json.RawMessage, value any) section {
+	ordered, err := json.Marshal(value) // Unlike jsonb, the struct has the fields in their natural order.
+	if err != nil {
+		ordered = text
+	}
+	var lines []string
+	decoder := json.NewDecoder(bytes.NewReader(ordered))
+	for _, _ = decoder.Token(); decoder.More(); {
+		var field json.RawMessage
+		key, _ := decoder.Token()
+		if decoder.Decode(&field) != nil {
+			break
+		}
+		lines = append(lines, fmt.Sprintf("  %q: %s", key, field))
+	}
+	return section{Title: title, Code: "{\n" + strings.Join(lines, ",\n") + "\n}"}
+}

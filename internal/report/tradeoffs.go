@@ -1,0 +1,69 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/internal/measure"
+	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/palette"
+)
+
+func partName(s *outcome.Summary, part int) string {
+	if part < len(s.PartNames) {
+		return s.PartNames[part]
+	}
+	return fmt.Sprint("Part ", part+1)
+}
+
+// addFront shows the parts of a model with several objectives, and each against the first along the front.
+func (p *page) addFront(s *outcome.Summary) {
+	if len(s.Front) == 0 {
+		parts := newTable("Objective", "Value")
+		for part, value := range s.Parts {
+			parts.add(partName(s, part), precise(value))
+		}
+		if len(s.Parts) > 0 {
+			p.add(section{Title: "The objectives", Table: parts})
+		}
+		return
+	}
+	front := section{
+		Title: "The trade-off", Table: newTable("Plan", "Stations"),
+		Note: "No plan found is better than any of these in every objective. A star marks the one that this report describes." + more(len(s.Front)),
+	}
+	for part := range s.Front[0].Parts {
+		front.Table.Head = append(front.Table.Head, partName(s, part))
+		if part == 0 {
+			continue
+		}
+		all, shown := series{colour: palette.Gain, dot: 3}, series{name: "This plan", colour: palette.Loss, dot: 5}
+		for _, point := range s.Front {
+			if all.add(point.Parts[0], point.Parts[part]); slices.Equal(point.Open, s.Open) {
+				shown.add(point.Parts[0], point.Parts[part])
+			}
+		}
+		front.Charts = append(front.Charts, chart{axis{title: partName(s, 0)}, axis{title: partName(s, part)}, []series{all, shown}}.svg()...)
+	}
+	for k, point := range s.Front[:min(len(s.Front), mostRows)] {
+		row := []any{k + 1, len(point.Open)}
+		if slices.Equal(point.Open, s.Open) {
+			row[0] = cell{Text: fmt.Sprint(k+1, " ★"), Tone: "good"}
+		}
+		for _, value := range point.Parts {
+			row = append(row, precise(value))
+		}
+		front.Table.add(row...)
+	}
+	p.add(front)
+}
+
+func (p *page) addOutlooks(s *outcome.Summary) {
+	outlooks := newTable("Outlook", "Probability", "Objective", "Unserved", "Regret")
+	for _, o := range s.Outlooks {
+		outlooks.add(o.Weight, measure.Percent(o.Probability), precise(o.Objective), measure.Number(o.UnservedWeight), maybe(o.Regret, precise))
+	}
+	if len(s.Outlooks) > 0 {
+		p.add(section{Title: "If demand turns out otherwise", Note: "The plan's value under each outlook. The other figures use the expected weights.", Table: outlooks})
+	}
+}

@@ -4,7 +4,8 @@ import (
 	"net/http"
 
 	"github.com/pgsiting/pgsiting/internal/jobs"
+	"github.com/pgsiting/pgsiting/internal/web"
 )
 
 // pages serves every path that has no route of its own. It sits behind the gate, and must only read.
-func pages(*jobs.Queue) http.Handler { return http.NotFoundHandler() }
+func pages(queue *jobs.Queue) http.Handler { return web.Handler(queue.Pool, queue.Log) }

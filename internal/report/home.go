@@ -26,7 +26,7 @@ func Home(ctx context.Context, q db.Querier, before int64) ([]byte, error) {
 		return nil, err
 	}
 	var projects map[int64]bool
-	if err := q.QueryRow(ctx, db.SQL("web.runs_with_projects")).Scan(&projects); err != nil {
+	if err := q.QueryRow(ctx, db.SQL("record.runs_with_projects")).Scan(&projects); err != nil {
 		return nil, err
 	}
 	p := &page{Title: "pgsiting", Subtitle: "Where fire stations and ambulances should stand"}

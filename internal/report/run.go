@@ -17,7 +17,11 @@ import (
 )
 
 // Run returns a run's report. That of a run which has not succeeded says where it stands.
-func Run(ctx context.Context, q db.Querier, run *runs.Run) ([]byte, error) {
+func Run(ctx context.Context, q db.Querier, id int64) ([]byte, error) {
+	run, err := runs.Get(ctx, q, id)
+	if err != nil {
+		return nil, err
+	}
 	var question scenario.Scenario
 	var shown any = &question
 	if json.Unmarshal(run.Scenario, &question) != nil {

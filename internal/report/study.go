@@ -1,11 +1,13 @@
 package report
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/measure"
 	"github.com/pgsiting/pgsiting/internal/palette"
@@ -14,7 +16,11 @@ import (
 )
 
 // Study returns a study's report. That of a study which has not succeeded says where it stands.
-func Study(s *study.Study) ([]byte, error) {
+func Study(ctx context.Context, q db.Querier, id int64) ([]byte, error) {
+	s, err := study.Get(ctx, q, id)
+	if err != nil {
+		return nil, err
+	}
 	var design study.Design
 	if err := json.Unmarshal(s.Design, &design); err != nil {
 		return nil, err

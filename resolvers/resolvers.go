@@ -21,5 +21,6 @@ func Fields(queue *jobs.Queue) []graph.Field {
 		r.frontFields(),
 
 		r.resultFields(),
+		r.measureFields(),
 	)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/graph"
 	"github.com/pgsiting/pgsiting/internal/publish"
+	"github.com/pgsiting/pgsiting/internal/qgis"
 	"github.com/pgsiting/pgsiting/internal/results"
 	"github.com/pgsiting/pgsiting/internal/runs"
 	"github.com/pgsiting/pgsiting/internal/shape"
@@ -74,7 +75,10 @@ func (r resolver) deleteResult(ctx context.Context, args struct {
 		for _, table := range tables {
 			names = append(names, table.Name)
 		}
-		return err
+		if err != nil {
+			return err
+		}
+		return qgis.Forget(ctx, tx, kind, args.Name, tables)
 	})
 	if db.Code(err) == db.LockTimeout {
 		return nil, fault.Input("%w", err)

@@ -20,6 +20,9 @@ type commands struct {
 	Publish publishCommand `cmd:"" help:"Write one plan of a Pareto front as layers."`
 	Demo    demoCommand    `cmd:"" help:"Solve a generated town in a private database."`
 
+	Report  reportCommand  `cmd:"" help:"Write the report of a run or a study, as one HTML page."`
+	Compare compareCommand `cmd:"" help:"Tell who gains and who loses between two runs."`
+
 	Serve serveCommand `cmd:"" help:"Serve GraphQL at /graphql, with a worker inside."`
 
 	Worker workerCommand `cmd:"" help:"Work off queued runs."`

@@ -46,14 +46,19 @@ func siteColumns(o *outcome.Outcome, which string, site func(row int) int) []pub
 
 // demandColumns name the demand that a row refers to: an index into Outcome.Demand.
 func demandColumns(o *outcome.Outcome, demand func(row int) int) []publish.Column {
+	return KeyColumns(o.Demand.KeyType, o.Demand.Keys, o.Periods(), demand)
+}
+
+// KeyColumns name the demand that a row refers to: an index into keys, which repeat for each period.
+func KeyColumns(keyType string, keys, periods []string, demand func(row int) int) []publish.Column {
 	columns := []publish.Column{{
-		Name: "demand_id", Type: db.Fragment(o.Demand.KeyType), Comment: "The demand's key in its table.",
-		Value: func(row int) any { return &o.Demand.Keys[demand(row)] },
+		Name: "demand_id", Type: db.Fragment(keyType), Comment: "The demand's key in its table.",
+		Value: func(row int) any { return &keys[demand(row)] },
 	}}
-	if len(o.Scenario.Travel.Periods) > 0 {
+	if len(periods) > 0 {
 		columns = append(columns, publish.Column{
 			Name: "period", Type: publish.Text, Comment: "The time of day. A demand has rows for each period, with that period's share of its weight.",
-			Value: func(row int) any { return o.Period(demand(row)) },
+			Value: func(row int) any { return &periods[demand(row)%len(periods)] },
 		})
 	}
 	return columns

@@ -58,6 +58,14 @@ func (o *Outcome) Period(row int) string {
 	return ""
 }
 
+// Periods names the scenario's periods, in order.
+func (o *Outcome) Periods() (names []string) {
+	for _, period := range o.Scenario.Travel.Periods {
+		names = append(names, period.Name)
+	}
+	return names
+}
+
 // OpenSites lists the open stations of a plan, which has the units at each site.
 func (o *Outcome) OpenSites(units []int) []OpenSite {
 	open := []OpenSite{}

@@ -17,6 +17,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/publish"
+	"github.com/pgsiting/pgsiting/internal/qgis"
 )
 
 // step is one kind of preparation. It returns the layers to write, the main one first.
@@ -86,7 +87,11 @@ func (w *workshop) publish(ctx context.Context, result publish.Result, outputs [
 	for _, o := range outputs {
 		result.Layers = append(result.Layers, w.layerOf(o))
 	}
-	_, err = publish.Write(ctx, w.tx, result)
+	if _, err = publish.Write(ctx, w.tx, result); err != nil {
+		return err
+	}
+	warnings, err := qgis.Save(ctx, w.tx, result, qgis.Legend{})
+	w.result.Warnings = append(w.result.Warnings, warnings...)
 	return err
 }
 

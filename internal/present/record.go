@@ -12,15 +12,12 @@ import (
 // Record packs what is kept with the run. The view must have measures.
 func (v *View) Record() (record.Packed, error) {
 	demand := &record.Demand{
-		SRID: v.Data.SRID, KeyType: v.Demand.KeyType, Keys: v.Demand.Keys, Weights: v.Demand.Weights,
+		SRID: v.Data.SRID, KeyType: v.Demand.KeyType, Periods: v.Periods(), Keys: v.Demand.Keys, Weights: v.Demand.Weights,
 		X: make([]float64, len(v.Services)), Y: make([]float64, len(v.Services)),
 		Response: measure.Response{Services: v.After.Services, First: v.After.First},
 	}
 	for row, place := range v.Demand.Places {
 		demand.X[row], demand.Y[row] = place.X, place.Y
-	}
-	for _, period := range v.Scenario.Travel.Periods {
-		demand.Periods = append(demand.Periods, period.Name)
 	}
 	return record.Pack(v.Measures, v.sketch(), demand)
 }

@@ -46,7 +46,9 @@ func (p plan) cost(value *float64) string { return maybe(value, p.scale.Words) }
 func (p plan) within() string { return "within " + p.scale.Words(p.m.Limit) }
 
 // share words a weight as a share of all.
-func (p plan) share(weight float64) string { return measure.Percent(weight / cmp.Or(p.m.City.Weight, 1)) }
+func (p plan) share(weight float64) string {
+	return measure.Percent(weight / cmp.Or(p.m.City.Weight, 1))
+}
 
 func (p plan) added() (labels []string) {
 	for _, s := range p.m.Stations {
@@ -155,7 +157,9 @@ func (p plan) coverage() section {
 		for _, words := range []func(*measure.Spread) string{
 			func(s *measure.Spread) string { return p.cost(s.Mean) }, func(s *measure.Spread) string { return p.cost(s.Median) },
 			func(s *measure.Spread) string { return p.cost(s.P90) }, func(s *measure.Spread) string { return p.cost(s.Worst) },
-			func(s *measure.Spread) string { return maybe(s.Gini, func(g float64) string { return fmt.Sprintf("%.2f", g) }) },
+			func(s *measure.Spread) string {
+				return maybe(s.Gini, func(g float64) string { return fmt.Sprintf("%.2f", g) })
+			},
 			func(s *measure.Spread) string { return measure.Number(s.UnreachedWeight) },
 		} {
 			row = append(row, p.pair(p.m.Before, &p.m.City, func(m *measure.Measures) string { return words(of(m)) }))

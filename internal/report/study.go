@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/db"
@@ -16,7 +17,11 @@ import (
 )
 
 // Study returns a study's report. That of a study which has not succeeded says where it stands.
-func Study(ctx context.Context, q db.Querier, id int64) ([]byte, error) {
+func Study(ctx context.Context, q db.Querier, idText string) ([]byte, error) {
+	id, err := strconv.ParseInt(idText, 10, 63)
+	if err != nil {
+		return nil, fault.Input("%w %q; a study's id is a whole number, such as 4", study.ErrNotFound, idText)
+	}
 	s, err := study.Get(ctx, q, id)
 	if err != nil {
 		return nil, err

@@ -113,11 +113,7 @@ func (s site) runReport(_ http.Header, r *http.Request) ([]byte, error) {
 }
 
 func (s site) studyReport(_ http.Header, r *http.Request) ([]byte, error) {
-	id, err := strconv.ParseInt(r.PathValue("id"), 10, 63)
-	if err != nil {
-		return nil, fault.Input("%w %q; a study's id is a whole number, such as 4", study.ErrNotFound, r.PathValue("id"))
-	}
-	return report.Study(r.Context(), s.q, id)
+	return report.Study(r.Context(), s.q, r.PathValue("id"))
 }
 
 func (s site) project(header http.Header, r *http.Request) ([]byte, error) {

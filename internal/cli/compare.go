@@ -1,0 +1,85 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/pgsiting/pgsiting/internal/compare"
+	"github.com/pgsiting/pgsiting/internal/measure"
+	"github.com/pgsiting/pgsiting/internal/outcome"
+)
+
+type compareCommand struct {
+	Before string `arg:"" help:"The run to compare with: its id, or a name for its latest run that succeeded."`
+	After  string `arg:"" help:"The run whose gains and losses are wanted."`
+	Name   string `help:"Also write who gains and who loses as the layer NAME_change."`
+	JSON   bool   `help:"Print the comparison as JSON."`
+}
+
+func (c compareCommand) Run(ctx context.Context, e *env) error {
+	pool, err := e.database(ctx)
+	if err != nil {
+		return err
+	}
+	before, err := findRun(ctx, pool, c.Before)
+	if err != nil {
+		return err
+	}
+	after, err := findRun(ctx, pool, c.After)
+	if err != nil {
+		return err
+	}
+	comparison, err := compare.Runs(ctx, pool, before, after)
+	if err == nil && c.Name != "" {
+		err = comparison.Publish(ctx, pool, c.Name)
+	}
+	switch {
+	case err != nil:
+		return err
+	case c.JSON:
+		return e.printJSON(comparison)
+	}
+	printComparison(e.stdout, comparison, before, after)
+	return nil
+}
+
+func printComparison(out io.Writer, c *compare.Comparison, before, after int64) {
+	a, b := c.Before, c.After
+	figures := [][]string{
+		{"", fmt.Sprint("RUN ", before), fmt.Sprint("RUN ", after)},
+		{"Mean", optional(a.Mean), optional(b.Mean)}, {"Median", optional(a.Median), optional(b.Median)},
+		{"90th percentile", optional(a.P90), optional(b.P90)}, {"Worst", optional(a.Worst), optional(b.Worst)},
+		{"Unserved", number(a.UnservedWeight), number(b.UnservedWeight)}, {"Never reached", number(a.UnreachedWeight), number(b.UnreachedWeight)},
+	}
+	for i, within := range b.Within {
+		if within.Share != nil {
+			figures = append(figures, []string{"Within " + number(within.Threshold) + " " + c.Unit.Symbol(), percent(*a.Within[i].Share), percent(*within.Share)})
+		}
+	}
+	printTable(out, figures)
+	shift := func(name string, s measure.Shift) []string {
+		return []string{name, number(s.Weight), number(s.ServiceWeight), optional(s.Mean), optional(s.Greatest)}
+	}
+	fmt.Fprintln(out)
+	printTable(out, [][]string{{"", "WEIGHT", "SERVED IN ONLY ONE", "BY, ON AVERAGE", "BY, AT MOST"}, shift("Gains", c.Gain), shift("Loses", c.Loss)})
+	fmt.Fprintln(out)
+	printTable(out, [][]string{{"Opened", siteList(c.Opened)}, {"Closed", siteList(c.Closed)}})
+	if c.Layer == "" {
+		printWarnings(out, c.Warnings)
+	} else {
+		printEnding(out, c.Warnings, []string{c.Layer})
+	}
+}
+
+func siteList(sites []outcome.OpenSite) string {
+	if len(sites) == 0 {
+		return "none"
+	}
+	names := make([]string, len(sites))
+	for i, site := range sites {
+		names[i] = strings.ToLower(string(site.Role)) + " " + site.ID
+	}
+	return strings.Join(names, ", ")
+}

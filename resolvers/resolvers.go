@@ -20,6 +20,8 @@ func Fields(queue *jobs.Queue) []graph.Field {
 		r.studyFields(),
 		r.frontFields(),
 
+		r.tableFields(),
+
 		r.resultFields(),
 		r.measureFields(),
 	)

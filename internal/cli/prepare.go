@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/pgsiting/pgsiting/internal/catalog"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/prepare"
 )
@@ -14,6 +13,7 @@ type prepareCommand struct {
 	Steps   []string `arg:"" name:"step" help:"JSON files with one step each, run in order, or - for standard input."`
 	Replace bool     `help:"Replace earlier tables of the same names, and any edits made to them."`
 	JSON    bool     `name:"json" help:"Print each step's result as JSON."`
+	limitFlags
 }
 
 func (c prepareCommand) Run(ctx context.Context, e *env) error {
@@ -23,13 +23,13 @@ func (c prepareCommand) Run(ctx context.Context, e *env) error {
 			return err
 		}
 	}
-	pool, err := e.database(ctx)
+	queue, err := e.queue(ctx, c.settings(), nil)
 	if err != nil {
 		return err
 	}
 	for i, step := range steps {
 		step.Replace = step.Replace || c.Replace
-		result, err := prepare.Run(ctx, pool, catalog.Policy{}, &step)
+		result, err := prepare.Run(ctx, queue.Pool, queue.Policy(), &step)
 		if err != nil && len(steps) > 1 {
 			return fmt.Errorf("%s: %w", c.Steps[i], err)
 		} else if err != nil {

@@ -13,7 +13,7 @@ func TestCalibrationByReach(t *testing.T) {
 	fit := l.run(`"calibrate": {"stations": {"table": "bases"}, "turnout": 1, "reach": {"table": "route", "time": 8}}`).Fit
 	l.near("the farthest point", fit.FarthestMetres, 5300, 0.1)
 	l.near("K", fit.PerKm, 1.32, 0.001)
-	l.expect("SELECT round(predicted::numeric, 9) FROM OUT", "8.000000000")
+	l.expect("SELECT predicted BETWEEN 7.9999 AND 8 FROM OUT", "true")
 
 	// With a station at each corner, the middle of the town is the farthest.
 	l.exec("CREATE TABLE corners AS SELECT p.geom FROM town, ST_DumpPoints(geom) p")

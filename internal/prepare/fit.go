@@ -30,7 +30,9 @@ func newFit(turnout, factor float64, metres []float64) *CalibrationFit {
 
 func fitReach(metres []float64, time float64, turnout *float64) *CalibrationFit {
 	delay := *cmp.Or(turnout, new(0.0))
-	return newFit(delay, (time-delay)/slices.Max(metres), metres)
+	// Without a hair to spare, rounding could leave the farthest point just over a cutoff of that time.
+	const spare = 1 + 1e-6
+	return newFit(delay, (time-delay)/(slices.Max(metres)*spare), metres)
 }
 
 // fitResponses is ordinary least squares, through the turnout if that is given.

@@ -42,6 +42,10 @@ type column struct {
 
 // Run carries out a checked preparation. On any error, nothing is written.
 func Run(ctx context.Context, pool *pgxpool.Pool, policy catalog.Policy, p *Preparation) (*Prepared, error) {
+	if policy.Role != "" {
+		// Reading on a role's behalf is safe only in catalog.Snapshot, where nothing can be written.
+		return nil, fault.Input("a preparation cannot be run on behalf of role %q; use GraphQL or the command line", policy.Role)
+	}
 	result := &Prepared{Table: db.ResultsSchema + "." + catalog.Spell(p.Name), Warnings: []string{}}
 	err := pgx.BeginTxFunc(ctx, pool, pgx.TxOptions{IsoLevel: pgx.RepeatableRead}, func(tx pgx.Tx) error {
 		if _, err := db.RequireExtension(ctx, tx, "postgis"); err != nil {
@@ -61,7 +65,7 @@ func Run(ctx context.Context, pool *pgxpool.Pool, policy catalog.Policy, p *Prep
 		if err != nil {
 			return err
 		}
-		return w.publish(ctx, publish.Result{Kind: publish.Prepared, Name: p.Name, Owner: policy.Role, SRID: w.frame.home.SRID}, outputs)
+		return w.publish(ctx, publish.Result{Kind: publish.Prepared, Name: p.Name, SRID: w.frame.home.SRID}, outputs)
 	})
 	const serializationFailure = "40001"
 	if db.Code(err) == serializationFailure {

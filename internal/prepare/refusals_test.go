@@ -58,10 +58,10 @@ func TestRefusalsLeaveTheEarlierTable(t *testing.T) {
 
 func TestPolicyIsObeyed(t *testing.T) {
 	l := newLand(t)
-	l.exec("CREATE SCHEMA open; CREATE TABLE open.town AS TABLE town; CREATE ROLE surveyor; GRANT SELECT ON town TO surveyor")
+	l.exec("CREATE SCHEMA open; CREATE TABLE open.town AS TABLE town")
 	step := func(area string) string {
 		return `{"name": "out", "candidates": {"area": {"table": "` + area + `"}, "grid": {"metres": 200}, "exclude": {"table": "public.lake"}}}`
 	}
 	l.refused(catalog.Policy{Schemas: []string{"open"}}, step("open.town"), "candidates.exclude[0].table")
-	l.refused(catalog.Policy{Role: "surveyor"}, step("public.town"), "candidates.exclude[0].table")
+	l.refused(catalog.Policy{Role: "surveyor"}, step("public.town"), "on behalf of role")
 }

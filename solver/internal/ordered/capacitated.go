@@ -14,7 +14,9 @@ import (
 // and rules moves out by two relaxations: no capacities at all, and capacities at a price.
 type capacitated struct {
 	*Model
-	free      core.State
+	free      core.State // without capacities; see freeScore
+	freeUnits []int      // the plan that free is at, or nil
+	behind    bool
 	allocator *capacity.Allocator
 	pricing   *capacity.Pricing // nil unless the objective is a plain sum
 	priced    bool
@@ -32,14 +34,47 @@ func newCapacitated(m *Model) *capacitated {
 }
 
 func (s *capacitated) Reset(units []int) {
-	s.free.Reset(units)
-	s.open, s.priced = core.OpenSites(units), false
+	s.open, s.priced, s.behind = core.OpenSites(units), false, true
 }
 
 func (s *capacitated) Apply(m core.Move) {
-	s.free.Apply(m)
 	s.look(m)
-	s.open, s.after, s.priced = s.after, s.open, false
+	s.open, s.after, s.priced, s.behind = s.after, s.open, false, true
+}
+
+// freeScore is the score after a move without capacities. That state catches up only now, so
+// that walking among remembered plans costs nothing.
+func (s *capacitated) freeScore(m core.Move) core.Score {
+	if s.behind {
+		units := make([]int, s.Matrix.Sites())
+		for _, j := range s.open {
+			units[j] = 1
+		}
+		if step, ok := oneMove(s.freeUnits, units); ok {
+			s.free.Apply(step)
+		} else {
+			s.free.Reset(units)
+		}
+		s.freeUnits, s.behind = units, false
+	}
+	return s.free.Try(m)
+}
+
+// oneMove finds the move from one plan to another, if one is enough.
+func oneMove(from, to []int) (m core.Move, ok bool) {
+	m = core.Move{Drop: core.None, Add: core.None}
+	for j := range from {
+		switch {
+		case from[j] == to[j]:
+		case from[j] > to[j] && m.Drop == core.None:
+			m.Drop = j
+		case from[j] < to[j] && m.Add == core.None:
+			m.Add = j
+		default:
+			return m, false
+		}
+	}
+	return m, from != nil
 }
 
 // look lists the sites that are open after a move.
@@ -68,7 +103,7 @@ func (s *capacitated) Try(m core.Move) core.Score {
 	if s.Matrix.Demands()*len(s.Shares) <= 24 {
 		options.Effort = 200_000
 	}
-	score = s.allocate(context.Background(), s.allocator, s.after, s.free.Try(m), options).score
+	score = s.allocate(context.Background(), s.allocator, s.after, s.freeScore(m), options).score
 	s.memo.put(s.key, score)
 	return score
 }
@@ -79,7 +114,7 @@ func (s *capacitated) AtBest(m core.Move) core.Score {
 	if score, known := s.memo.get(s.key); known && !score.Inexact {
 		return score
 	}
-	bound := s.relaxed(s.free.Try(m))
+	bound := s.relaxed(s.freeScore(m))
 	if s.pricing == nil {
 		return bound
 	}

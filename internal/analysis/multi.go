@@ -1,13 +1,68 @@
 package analysis
 
 import (
-	"github.com/pgsiting/pgsiting/internal/fault"
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/source"
 	"github.com/pgsiting/pgsiting/solver"
 )
 
+// multiModel translates each part as a goal of its own.
 func (p *pipeline) multiModel(g *goal) (solver.Model, error) {
-	return nil, fault.Input("%s.kind: %s is not available yet", g.field, g.Kind)
+	model := solver.Multi{Combine: solver.Combine(p.Scenario.Model.Combine)}
+	var names []string
+	for k, spec := range p.Scenario.Model.Parts {
+		part := solver.Part{Weight: spec.Weight, AtLeast: spec.AtLeast, AtMost: spec.AtMost}
+		switch spec.Kind {
+		case scenario.SiteCost:
+			part.Model = solver.SiteCost{}
+		case scenario.Spacing:
+			part.Model = solver.Spacing{Min: *spec.Min, Best: *spec.Best, Max: *spec.Max}
+		default:
+			if err := p.translatePart(k, &part); err != nil {
+				return nil, err
+			}
+		}
+		model.Parts, names = append(model.Parts, part), append(names, cmp.Or(spec.Name, string(spec.Kind)))
+	}
+	p.PartNames = names
+	// The scenario's own cutoff matters only where no part assigns its demand, or to the shared limit.
+	if p.serving != &p.Problem.Demand && p.Scenario.Model.MinCoveredShare == nil {
+		g.reach = 0
+	}
+	return model, nil
 }
 
-func (p *pipeline) demandAtFault(*solver.InfeasibleError) *source.Demand { return p.Demand }
+func (p *pipeline) translatePart(k int, part *solver.Part) (err error) {
+	s, spec, demand := p.Scenario, &p.Scenario.Model.Parts[k], new(solver.Demand)
+	columns, table := &s.Demand, p.Data.Demand
+	if own := p.Data.PartDemand[k]; own != nil {
+		columns, table, part.Demand = spec.Demand, own, demand
+	}
+	if part.Model, err = p.translate(&spec.Goal, partField(k), columns, table, cmp.Or(spec.Cutoff, s.Cutoff), demand); err != nil || part.Demand != nil {
+		return err
+	}
+	if part.Cutoff = spec.Cutoff; part.Cutoff != nil {
+		// On the scenario's demand, a part's cutoff also overrides a column of cutoffs.
+		demand.Cutoffs, p.wants[0].reach = nil, max(p.wants[0].reach, *part.Cutoff)
+	}
+	if p.serving == &p.Problem.Demand {
+		p.serving = demand
+	}
+	return nil
+}
+
+func partField(k int) string { return fmt.Sprintf("model.parts[%d]", k) }
+
+// demandAtFault returns the rows that a refusal's indices refer to.
+func (p *pipeline) demandAtFault(refusal *solver.InfeasibleError) *source.Demand {
+	for k, own := range p.Data.PartDemand {
+		if own != nil && strings.HasPrefix(refusal.Limit, partField(k)) {
+			return p.wanted(own).rows
+		}
+	}
+	return p.Demand
+}

@@ -28,6 +28,7 @@ type goal struct {
 func (p *pipeline) pose() (err error) {
 	s := p.Scenario
 	p.Problem = solver.Problem{Open: solver.Range{Min: value(s.MinOpen), Max: value(s.MaxOpen)}, Units: value(s.Units)}
+	p.serving = &p.Problem.Demand
 	if s.Open != nil {
 		p.Problem.Open = solver.Exactly(*s.Open)
 	}

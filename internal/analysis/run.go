@@ -15,6 +15,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/source"
 	"github.com/pgsiting/pgsiting/internal/travel"
+	"github.com/pgsiting/pgsiting/solver"
 )
 
 // Job is one run of a scenario.
@@ -44,6 +45,8 @@ type pipeline struct {
 	*outcome.Outcome
 	// wants lists the demand tables that need costs. The first is the scenario's own.
 	wants []*want
+	// serving is the demand as the model that assigns it sees it: under MULTI, with a part's cutoff.
+	serving *solver.Demand
 	// countsUnits is set if the model places vehicles, not just stations.
 	countsUnits bool
 	started     time.Time

@@ -79,7 +79,7 @@ func (p *pipeline) reason(row int, open []int) travel.Reason {
 	if reason := p.wants[0].reasons[row]; reason != "" {
 		return reason
 	}
-	demand := &p.Problem.Demand
+	demand := p.serving
 	cutoff, closest := cutoffOf(demand, row), math.Inf(1)
 	if p.Scenario.Travel.StraightLine != nil {
 		for _, j := range open {

@@ -38,6 +38,9 @@ func (m *Model) Check(path string) error {
 	case m.Kind == Multi && len(m.Parts) == 0:
 		return fault.Input("%sparts is missing; a MULTI model needs a list of objectives", path)
 	}
+	if m.Combine != "" && m.Combine != "WEIGHTED_SUM" && slices.ContainsFunc(m.Parts, func(p Part) bool { return p.Weight != nil }) {
+		return fault.Input("%sparts have a weight, which %s does not read; remove it, or combine by WEIGHTED_SUM", path, m.Combine)
+	}
 	return checkSettings(path, m.Kind, m)
 }
 

@@ -16,7 +16,7 @@ const MaxNameBytes = 48
 // Scenario is one siting question.
 type Scenario struct {
 	Name       string      `json:"name" required:"true" doc:"The result's name. Its layers are written as NAME_stations and so on, in place of any earlier result of that name."`
-	Demand     Demand      `json:"demand" required:"true" doc:"The table of places that need service."`
+	Demand     Demand      `json:"demand" doc:"The table of places that need service. Only a MULTI model may leave it out, and then takes the first that a part names."`
 	Stations   *Stations   `json:"stations,omitempty" doc:"The table of existing stations."`
 	Candidates *Sites      `json:"candidates,omitempty" doc:"The table of places where a station could be built. Without it, the run evaluates the existing stations."`
 	Districts  *Districts  `json:"districts,omitempty" doc:"A layer of polygons, for measures by district and for model.perDistrict."`
@@ -68,7 +68,14 @@ func (s *Scenario) Check(path string) error {
 	if s.Model.Kind == "" {
 		s.Model.Kind = Median
 	}
+	for _, part := range s.Model.Parts {
+		if s.Demand.Table == "" && part.Demand != nil {
+			s.Demand = *part.Demand
+		}
+	}
 	switch {
+	case s.Demand.Table == "":
+		return fault.Input("%sdemand is missing; add the table of places that need service, as {\"table\": \"city.blocks\"}", path)
 	case s.Stations == nil && s.Candidates == nil:
 		return fault.Input("%sstations and candidates are both missing; give at least one of the two tables", path)
 	case s.Open != nil && (s.MinOpen != nil || s.MaxOpen != nil):

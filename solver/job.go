@@ -48,6 +48,8 @@ type goal struct {
 	model    core.Model
 	in       *core.Instance
 	maximise bool
+	// field is the scenario's name for the goal, if it is a part of a Multi.
+	field string
 	// proxy, if set, scores all plans as model does, and is searched in its place.
 	proxy *goal
 	// coverable is the objective of a plan that covers all demand, if the objective is covered weight.
@@ -168,6 +170,9 @@ func (j *job) optimise(ctx context.Context, g *goal, how attempt) (finding, erro
 	if !best.Score.Feasible() && !how.brief {
 		bound, bounded := run.Bound()
 		e := diagnose.After(j.in, g.model, best.Units, bounded && !bound.Feasible())
+		if !core.Evaluate(g.model, best.Units).Feasible() {
+			e = e.Within(g.field)
+		}
 		if cut {
 			e.Mend += "; or allow more time, as the search was cut short"
 		}
@@ -192,7 +197,7 @@ func (j *job) newRun(in *core.Instance, model core.Model) *core.Run {
 // It takes at most a share of the time left.
 func (j *job) reference(ctx context.Context, g *goal, share float64) (core.Score, error) {
 	if err := core.Check(g.model); err != nil {
-		return core.Score{}, err
+		return core.Score{}, core.Within(g.field, err)
 	}
 	ctx, cancel := search.Share(ctx, share)
 	defer cancel()

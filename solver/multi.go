@@ -87,6 +87,10 @@ func (m Spacing) build(in *core.Instance) (core.Model, error) {
 	return multi.Spacing(in, m.Min, m.Best, m.Max), nil
 }
 
+// listed is a composite whose parts the user wrote, so that errors can name them.
+type listed interface{ listsParts() }
+
+func (Multi) listsParts()    {}
 func (m Multi) parts() Multi { return m }
 
 func (m Multi) traits() core.Traits {
@@ -129,8 +133,10 @@ type tradeoff struct {
 func (j *job) buildMulti(ctx context.Context, m Multi, in *core.Instance, demand Demand) (*goal, error) {
 	t := &tradeoff{Multi: m, job: j, in: in}
 	for k, part := range m.Parts {
-		if err := t.addPart(ctx, part, demand); err != nil {
+		if err := t.addPart(ctx, part, demand); err != nil && is[listed](j.problem.Model) {
 			return nil, inPart(k, err)
+		} else if err != nil {
+			return nil, err
 		}
 	}
 	if len(t.Objectives) == 0 {
@@ -157,7 +163,7 @@ func (j *job) buildMulti(ctx context.Context, m Multi, in *core.Instance, demand
 func inPart(k int, err error) error {
 	e, ok := errors.AsType[*InvalidError](publicError(err))
 	if !ok {
-		return err
+		return core.Within(fmt.Sprintf("model.parts[%d]", k), err)
 	}
 	if field := strings.TrimPrefix(e.Field, "model."); field != e.Field || field == "cutoff" || strings.HasPrefix(field, "demand") {
 		return &InvalidError{Field: fmt.Sprintf("model.parts[%d].%s", k, field), Reason: e.Reason}
@@ -188,6 +194,9 @@ func (t *tradeoff) addPart(ctx context.Context, part Part, problem Demand) (err 
 	if err != nil {
 		return err
 	}
+	if is[listed](t.job.problem.Model) {
+		g.field = fmt.Sprintf("model.parts[%d]", limit.Part)
+	}
 	if limit.Maximise = g.maximise; part.limited() {
 		t.Limits = append(t.Limits, limit)
 	} else {
@@ -201,7 +210,7 @@ func (t *tradeoff) addPart(ctx context.Context, part Part, problem Demand) (err 
 func (t *tradeoff) blend(rule multi.Rule, maximise bool) *goal {
 	blend := &multi.Blend{Instance: t.in, Rule: rule}
 	for _, g := range t.goals {
-		blend.Parts = append(blend.Parts, g.model)
+		blend.Parts, blend.Fields = append(blend.Parts, g.model), append(blend.Fields, g.field)
 	}
 	return &goal{model: blend, in: t.in, maximise: maximise, fill: t.fill}
 }

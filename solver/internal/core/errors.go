@@ -1,9 +1,11 @@
 package core
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 )
 
 // InvalidError is a mistake in the problem. Field is the scenario's name for the thing at fault.
@@ -25,6 +27,24 @@ type InfeasibleError struct {
 }
 
 func (e *InfeasibleError) Error() string { return e.Cause + "; " + e.Mend }
+
+// Within returns the error as one about the part of a model that field names, if it names any.
+func (e *InfeasibleError) Within(field string) *InfeasibleError {
+	if field == "" {
+		return e
+	}
+	within := *e
+	within.Limit, within.Cause = field+"."+strings.TrimPrefix(e.Limit, "model."), field+": "+e.Cause
+	return &within
+}
+
+// Within is [InfeasibleError.Within] for any error, and leaves those of other types as they are.
+func Within(field string, err error) error {
+	if e, ok := errors.AsType[*InfeasibleError](err); ok {
+		return e.Within(field)
+	}
+	return err
+}
 
 // Check runs a model's [Checker], if it has one.
 func Check(model Model) error {

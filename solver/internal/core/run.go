@@ -20,6 +20,8 @@ type Run struct {
 	Workers int
 	// Exact asks for a proof however long it takes; otherwise give up on one when it stalls.
 	Exact bool
+	// Enumerable says that if the engine hands over, all plans are tried, which ends in a proof.
+	Enumerable bool
 	// Search runs the generic heuristic until it stalls, and offers what it finds.
 	Search func(ctx context.Context)
 	// Changed, if set, is called after a better plan, a better bound or more progress.

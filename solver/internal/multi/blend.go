@@ -22,6 +22,8 @@ type Blend struct {
 	Instance *core.Instance
 	Parts    []core.Model
 	Rule     Rule
+	// Fields, if set, has the scenario's name for each part, for errors.
+	Fields []string
 }
 
 // Details is the Detail of a blend's report: the report of each part.
@@ -57,11 +59,18 @@ func (b *Blend) TryCost() float64 {
 	return total
 }
 
+func (b *Blend) field(part int) string {
+	if b.Fields == nil {
+		return ""
+	}
+	return b.Fields[part]
+}
+
 // Check implements core.Checker.
 func (b *Blend) Check() error {
-	for _, part := range b.Parts {
+	for k, part := range b.Parts {
 		if err := core.Check(part); err != nil {
-			return err
+			return core.Within(b.field(k), err)
 		}
 	}
 	return nil
@@ -72,7 +81,7 @@ func (b *Blend) Explain(units []int) *core.InfeasibleError {
 	scores := make([]core.Score, len(b.Parts))
 	for k, part := range b.Parts {
 		if scores[k] = core.Evaluate(part, units); !scores[k].Feasible() {
-			return core.Explain(part, units)
+			return core.Explain(part, units).Within(b.field(k))
 		}
 	}
 	if rule, ok := b.Rule.(interface {

@@ -17,12 +17,13 @@ const (
 // auto hands the problem to the model's engine if it has one. Failing that it enumerates the
 // plans if they are few, and searches if they are not.
 func (s *search) auto() error {
+	cost := s.plans() * s.tryCost
+	s.run.Enumerable = cost <= affordable || s.run.Exact && cost < hopeless
 	if engine, ok := s.run.Model.(core.Engine); ok {
 		if done, err := engine.Solve(s.ctx, s.run); done || err != nil || s.run.Proven() {
 			return err
 		}
 	}
-	cost := s.plans() * s.tryCost
 	if cost > affordable {
 		s.iterate()
 	} else if cost > affordable/1000 {
@@ -32,7 +33,7 @@ func (s *search) auto() error {
 			w.improve()
 		})
 	}
-	if !s.run.Proven() && (cost <= affordable || s.run.Exact && cost < hopeless) {
+	if !s.run.Proven() && s.run.Enumerable {
 		s.enumerateBest()
 	}
 	return nil

@@ -87,6 +87,7 @@ func printSummary(out io.Writer, s *outcome.Summary) {
 	for _, o := range s.Outlooks {
 		facts = append(facts, []string{"With " + o.Weight, fmt.Sprintf("%s, serving %s", number(o.Objective), number(o.ServedWeight))})
 	}
+	facts = append(facts, queueFacts(s)...)
 	t := s.Seconds
 	facts = append(facts, []string{"Time", fmt.Sprintf("%.2f s: read %.2f, route %.2f, solve %.2f, write %.2f", t.Total, t.Read, t.Route, t.Solve, t.Write)})
 	fmt.Fprintln(out)

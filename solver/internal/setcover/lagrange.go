@@ -1,0 +1,316 @@
+package setcover
+
+import (
+	"math"
+	"slices"
+)
+
+// relaxation is the Lagrangian relaxation of a subproblem (Beasley 1990; Galvão
+// and ReVelle 1996). Rows and limits move into the objective; the count, the
+// budget and the slack stay as constraints, the last two in their linear
+// relaxation. Any multipliers that are not negative give a valid bound.
+type relaxation struct {
+	*subproblem
+
+	reduced []float64 // what choosing each free column adds to the bound
+	x       []float64 // the share of each free column in the relaxed plan
+	slope   []float64 // a subgradient
+	rent    float64   // the multiplier of the budget
+
+	limitPlace []int32
+	rented     []float64
+	items      []item
+}
+
+// solve returns the bound that the multipliers give, or +Inf if the relaxation
+// shows that there is no plan, and sets reduced, x and slope.
+func (r *relaxation) solve(multipliers []float64) float64 {
+	r.price(multipliers)
+	clear(r.slope)
+	bound := r.constant + r.chooseColumns() + r.leaveRows(multipliers)
+	for l, limit := range r.limits {
+		bound -= multipliers[len(r.rows)+l] * limit.room
+		r.slope[len(r.rows)+l] = -limit.room
+	}
+	for c := r.free; c < len(r.cols); c++ {
+		bound -= r.serve(c, multipliers, 1)
+	}
+	for c, x := range r.x {
+		if x == 0 {
+			continue
+		}
+		if r.m.assigning {
+			r.serve(c, multipliers, x)
+		} else {
+			for _, i := range r.rowsOf(c) {
+				r.slope[i] -= x
+			}
+		}
+		for _, t := range r.m.limitsOf[r.cols[c]] {
+			if place := r.limitPlace[t.limit]; place >= 0 {
+				r.slope[place] += x * t.coef
+			}
+		}
+	}
+	return bound
+}
+
+// prepare sizes the buffers for a newly built subproblem.
+func (r *relaxation) prepare() {
+	r.reduced, r.rented, r.x = resize(r.reduced, r.free), resize(r.rented, r.free), resize(r.x, r.free)
+	r.slope = resize(r.slope, len(r.rows)+len(r.limits))
+	r.limitPlace = resize(r.limitPlace, len(r.m.Limits))
+	for l := range r.limitPlace {
+		r.limitPlace[l] = -1
+	}
+	for l, limit := range r.limits {
+		r.limitPlace[limit.origin] = int32(len(r.rows) + l)
+	}
+}
+
+func resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
+
+func (r *relaxation) price(multipliers []float64) {
+	for c, j := range r.cols[:r.free] {
+		reduced := at(r.m.Cost, j)
+		if r.m.assigning {
+			reduced -= r.serve(c, multipliers, 0)
+		} else {
+			reduced -= sumAt(multipliers, r.rowsOf(c))
+		}
+		for _, t := range r.m.limitsOf[j] {
+			if place := r.limitPlace[t.limit]; place >= 0 {
+				reduced += multipliers[place] * t.coef
+			}
+		}
+		r.reduced[c] = reduced
+	}
+}
+
+// sumAt keeps four sums, so that each addition need not wait for the last.
+func sumAt(values []float64, places []int32) float64 {
+	var a, b, c, d float64
+	for ; len(places) >= 4; places = places[4:] {
+		a += values[places[0]]
+		b += values[places[1]]
+		c += values[places[2]]
+		d += values[places[3]]
+	}
+	for _, i := range places {
+		a += values[i]
+	}
+	return (a + b) + (c + d)
+}
+
+// serve returns the most that column c can earn from the rows it could meet,
+// and takes that service, times x, off the slope.
+func (r *relaxation) serve(c int, multipliers []float64, x float64) float64 {
+	room := math.Inf(1)
+	if r.m.Capacity != nil {
+		room = r.m.Capacity[r.cols[c]]
+	}
+	losses := r.loss[r.start[c]:]
+	earned := 0.0
+	r.items = r.items[:0]
+	for n, i := range r.rowsOf(c) {
+		switch profit := multipliers[i] - losses[n]; {
+		case profit <= 0:
+		case room > math.MaxFloat64 || r.rows[i].load == 0:
+			earned += profit
+			r.slope[i] -= x
+		default:
+			r.items = append(r.items, item{i, profit / r.rows[i].load, r.rows[i].load})
+		}
+	}
+	whole, part := pack(r.items, room)
+	for n, it := range r.items[:min(whole+1, len(r.items))] {
+		share := 1.0
+		if n == whole {
+			share = part
+		}
+		earned += share * it.density * it.size
+		r.slope[it.id] -= share * x
+	}
+	return earned
+}
+
+// leaveRows decides which rows go unmet, and returns the rows' part of the bound.
+func (r *relaxation) leaveRows(multipliers []float64) (bound float64) {
+	r.items = r.items[:0]
+	for i := range r.rows {
+		row := &r.rows[i]
+		bound += multipliers[i] * row.need
+		r.slope[i] = row.need
+		switch saving := multipliers[i]*(row.need-row.floor) - row.penalty; {
+		case saving <= 0:
+		case r.massive && row.mass > 0:
+			r.items = append(r.items, item{int32(i), saving / row.mass, row.mass})
+		default:
+			bound -= saving
+			r.slope[i] = row.floor
+		}
+	}
+	whole, part := pack(r.items, r.slack)
+	for n, it := range r.items[:min(whole+1, len(r.items))] {
+		share := 1.0
+		if n == whole {
+			share = part
+		}
+		bound -= share * it.density * it.size
+		r.slope[it.id] -= share * (r.rows[it.id].need - r.rows[it.id].floor)
+	}
+	return bound
+}
+
+// chooseColumns sets x, and returns the columns' part of the bound. With a
+// budget, that part is a concave, piecewise linear function of the rent, whose
+// top is found by intersecting tangents.
+func (r *relaxation) chooseColumns() float64 {
+	r.rent = 0
+	low := r.chooseAt(0)
+	if low.excess <= 0 {
+		return low.cost
+	}
+	high, rent := low, 1e-300
+	for c, reduced := range r.reduced {
+		if price := r.m.Price[r.cols[c]]; price > 0 {
+			rent = max(rent, math.Abs(reduced)/price)
+		}
+	}
+	for tries := 0; high.excess > 0; tries++ {
+		low, high = high, r.chooseAt(max(2*rent, 1e-9))
+		rent = 8 * high.rent
+		if tries == 12 {
+			return high.at(high.rent) // even the cheapest columns seem too dear
+		}
+	}
+	for range 30 {
+		next := r.chooseAt(max(0, (high.cost-low.cost)/(low.excess-high.excess)))
+		if next.at(next.rent) >= low.at(next.rent)-1e-9*math.Abs(low.at(next.rent)) {
+			break
+		}
+		if next.excess > 0 {
+			low = next
+		} else {
+			high = next
+		}
+	}
+	rent = r.rent
+	mix := -high.excess / (low.excess - high.excess)
+	r.chooseAt(low.rent)
+	lowX := slices.Clone(r.x)
+	r.chooseAt(high.rent)
+	for c := range lowX {
+		lowX[c] = mix*lowX[c] + (1-mix)*r.x[c]
+	}
+	top := r.chooseAt(rent)
+	copy(r.x, lowX)
+	return top.at(rent)
+}
+
+// tangent is the best choice of columns at one rent.
+type tangent struct{ rent, cost, excess float64 }
+
+func (t tangent) at(rent float64) float64 { return t.cost + rent*t.excess }
+
+// chooseAt takes the columns of least reduced cost plus rent, as the count allows.
+func (r *relaxation) chooseAt(rent float64) tangent {
+	r.rent = rent
+	gainful := 0
+	for c, reduced := range r.reduced {
+		r.rented[c] = reduced + rent*at(r.m.Price, r.cols[c])
+		r.x[c] = 0
+		if r.rented[c] < 0 {
+			r.x[c] = 1
+			gainful++
+		}
+	}
+	if count := min(max(gainful, r.min), r.max); count != gainful {
+		r.items = r.items[:0]
+		for c, rented := range r.rented {
+			r.items = append(r.items, item{int32(c), -rented, 1})
+		}
+		pack(r.items, float64(count))
+		clear(r.x)
+		for _, it := range r.items[:count] {
+			r.x[it.id] = 1
+		}
+	}
+	t := tangent{rent: rent}
+	if r.m.Price != nil {
+		t.excess = -r.budget
+	}
+	for c, x := range r.x {
+		t.cost += x * r.reduced[c]
+		t.excess += x * at(r.m.Price, r.cols[c])
+	}
+	return t
+}
+
+// regrets calls visit with each free column, whether the last relaxed plan has
+// it, and how far the bound rises if that choice is reversed.
+func (r *relaxation) regrets(visit func(c int, in bool, regret float64)) {
+	r.chooseAt(r.rent)
+	dearestIn, cheapestOut, count := math.Inf(-1), math.Inf(1), 0
+	for c, rented := range r.rented {
+		if r.x[c] == 1 {
+			dearestIn, count = max(dearestIn, rented), count+1
+		} else {
+			cheapestOut = min(cheapestOut, rented)
+		}
+	}
+	if count < r.max {
+		dearestIn = max(dearestIn, 0) // a column can come in with none going out
+	}
+	if count > r.min {
+		cheapestOut = min(cheapestOut, 0)
+	}
+	for c, rented := range r.rented {
+		if r.x[c] == 1 {
+			visit(c, true, cheapestOut-rented)
+		} else {
+			visit(c, false, rented-dearestIn)
+		}
+	}
+}
+
+// item is something to pack, worth density for each unit of size.
+type item struct {
+	id            int32
+	density, size float64
+}
+
+// pack solves a fractional knapsack by selection, in expected linear time. It
+// reorders items so that the first whole of them fit, with part of the next.
+func pack(items []item, room float64) (whole int, part float64) {
+	for low, high := 0, len(items); ; {
+		if low == high {
+			return low, 0
+		}
+		pivot := items[(low+high)/2].density
+		denser, next, thinner, size := low, low, high, 0.0
+		for next < thinner {
+			switch it := items[next]; {
+			case it.density > pivot:
+				items[next], items[denser] = items[denser], it
+				denser, next, size = denser+1, next+1, size+it.size
+			case it.density < pivot:
+				thinner--
+				items[next], items[thinner] = items[thinner], it
+			default:
+				next++
+			}
+		}
+		if size > room {
+			high = denser
+			continue
+		}
+		room -= size
+		for low = denser; low < thinner; low++ {
+			if items[low].size > room {
+				return low, room / items[low].size
+			}
+			room -= items[low].size
+		}
+	}
+}

@@ -1,0 +1,273 @@
+// Package setcover solves covering programs on plain slices: choose columns
+// (sites) so that rows (demand) are met. Set cover, partial cover, maximal
+// cover and multiple cover are all cases of one [Problem], so they share the
+// reductions, the Lagrangian bound and the branch and bound.
+package setcover
+
+import (
+	"math"
+	"slices"
+)
+
+// Row is a demand, or several that the same columns cover.
+type Row struct {
+	Cols  []int32 // the columns that cover it, each once
+	Floor int32   // so many of them must be chosen
+	Need  int32   // with fewer chosen, the row is unmet; at least Floor
+
+	Penalty float64 // what being unmet adds to the objective
+	Mass    float64 // what being unmet takes from Problem.Slack
+
+	// Loss, if set, runs beside Cols: a row that is met adds the least Loss of
+	// its chosen columns, which must not exceed Penalty. Need must be 1.
+	Loss []float64
+	// Load is what the row takes from the capacity of the column that meets it.
+	Load float64
+}
+
+// Limit requires that the Coef of the chosen Cols sum to no more than Most.
+type Limit struct {
+	Cols []int32
+	Coef []float64
+	Most float64
+}
+
+// Problem asks for the columns that minimise Offset, plus their Cost, plus the
+// Penalty of unmet rows. All amounts are finite and not negative, except where
+// a field says otherwise.
+type Problem struct {
+	Columns  int
+	Rows     []Row
+	Offset   float64
+	Cost     []float64 // nil if columns are free
+	Forced   []int32   // columns in every plan
+	Min, Max int       // how many columns a plan has
+	Price    []float64 // nil if there is no budget
+	Budget   float64   // the most that the Price of a plan may be
+	Slack    float64   // the most Mass that may be unmet
+	Limits   []Limit
+
+	// Capacity, if set, tightens the bound: no column meets more Load than
+	// this (+Inf for no limit). It needs a Judge, and a Need of 1 in all rows.
+	Capacity []float64
+	// Judge, if set, makes the rest of the problem a relaxation. It gives the
+	// true objective of a plan, never less than the relaxed one, and whether
+	// the plan is allowed. It is called from several goroutines.
+	Judge func(cols []int32) (objective float64, allowed bool)
+}
+
+// assigns reports whether it matters which column meets a row.
+func (p *Problem) assigns() bool {
+	return p.Capacity != nil || slices.ContainsFunc(p.Rows, func(r Row) bool { return r.Loss != nil })
+}
+
+// at reads an optional slice, in which nil stands for zeros.
+func at(values []float64, j int32) float64 {
+	if values == nil {
+		return 0
+	}
+	return values[j]
+}
+
+// matrix is a Problem with its columns listed. It is read-only once built.
+type matrix struct {
+	*Problem
+	rowsOf   [][]int32
+	lossOf   [][]float64 // beside rowsOf; nil unless assigning
+	limitsOf [][]term
+	pairs    int
+
+	assigning bool
+	grain     float64 // objectives differ by multiples of this; 0 if unknown
+	span      float64 // no plan adds more to Offset
+}
+
+// term is a column's part in a Limit.
+type term struct {
+	limit int32
+	coef  float64
+}
+
+func newMatrix(p *Problem) *matrix {
+	m := &matrix{Problem: p, assigning: p.assigns(), limitsOf: make([][]term, p.Columns)}
+	m.rowsOf, m.pairs = Transpose(p.Rows, p.Columns)
+	if m.assigning {
+		m.lossOf = make([][]float64, p.Columns)
+		for j, rows := range m.rowsOf {
+			m.lossOf[j] = make([]float64, 0, len(rows))
+		}
+		for _, row := range p.Rows {
+			for k, j := range row.Cols {
+				m.lossOf[j] = append(m.lossOf[j], at(row.Loss, int32(k)))
+			}
+		}
+	}
+	for l, limit := range p.Limits {
+		for k, j := range limit.Cols {
+			m.limitsOf[j] = append(m.limitsOf[j], term{int32(l), limit.Coef[k]})
+		}
+	}
+	costs := slices.Sorted(slices.Values(p.Cost))
+	for _, cost := range costs[len(costs)-max(0, min(p.Max, len(costs))):] {
+		m.span += cost
+	}
+	for _, row := range p.Rows {
+		m.span += row.Penalty
+	}
+	m.grain = m.commonDivisor()
+	return m
+}
+
+// Transpose lists the rows of each column, rising, and counts the pairs.
+func Transpose(rows []Row, columns int) (rowsOf [][]int32, pairs int) {
+	sizes := make([]int, columns)
+	for _, row := range rows {
+		pairs += len(row.Cols)
+		for _, j := range row.Cols {
+			sizes[j]++
+		}
+	}
+	store := make([]int32, pairs)
+	rowsOf = make([][]int32, columns)
+	for j, size := range sizes {
+		rowsOf[j], store = store[:0:size], store[size:]
+	}
+	for i, row := range rows {
+		for _, j := range row.Cols {
+			rowsOf[j] = append(rowsOf[j], int32(i))
+		}
+	}
+	return rowsOf, pairs
+}
+
+// commonDivisor finds the greatest amount that divides every cost and penalty,
+// or 0. Remainders of floats are exact, so the result is too.
+func (m *matrix) commonDivisor() float64 {
+	divisor := 0.0
+	include := func(amount float64) {
+		for amount != 0 && (divisor == 0 || divisor > 1e-9*m.span) {
+			divisor, amount = amount, math.Mod(divisor, amount)
+		}
+	}
+	for _, cost := range m.Cost {
+		include(cost)
+	}
+	for _, row := range m.Rows {
+		if m.assigning && row.Penalty > 0 {
+			return 0 // part of a penalty may be paid
+		}
+		include(row.Penalty)
+	}
+	if divisor <= 1e3*m.noise() {
+		return 0
+	}
+	return divisor
+}
+
+// noise is the error allowed for in sums of costs and penalties.
+func (m *matrix) noise() float64 { return 1e-12 * (m.span + math.Abs(m.Offset)) }
+
+// beating returns the greatest bound that leaves room for a plan better than
+// the given objective.
+func (m *matrix) beating(objective float64) float64 {
+	if math.IsInf(objective, 1) {
+		return m.Offset + m.span + max(1e6*m.noise(), 1e-6)
+	}
+	if m.grain > 0 {
+		return m.roundUp(objective) - m.grain + 10*m.noise()
+	}
+	return objective - max(m.noise(), math.SmallestNonzeroFloat64)
+}
+
+// roundUp raises a bound to the next objective that a plan could have.
+func (m *matrix) roundUp(bound float64) float64 {
+	if m.grain == 0 || math.IsInf(bound, 0) {
+		return bound
+	}
+	return m.Offset + m.grain*math.Ceil((bound-m.Offset-10*m.noise())/m.grain)
+}
+
+// plan is a choice of columns with its objective, which is +Inf for no plan.
+type plan struct {
+	cols      []int32
+	objective float64
+}
+
+func noPlan() plan { return plan{objective: math.Inf(1)} }
+
+// keeper holds the best plan that one lane of the search knows.
+type keeper struct {
+	m     *matrix
+	best  plan
+	count []int32
+	least []float64
+	used  []float64
+	work  int // pairs visited: the deterministic clock of the search
+}
+
+func newKeeper(m *matrix) keeper {
+	k := keeper{m: m, best: noPlan(), count: make([]int32, len(m.Rows)), used: make([]float64, len(m.Limits))}
+	if m.assigning {
+		k.least = make([]float64, len(m.Rows))
+	}
+	return k
+}
+
+// judgeWork is how many passes over the matrix one call of Judge counts as.
+const judgeWork = 20
+
+// offer keeps a copy of cols if they are a feasible plan and the best so far.
+func (k *keeper) offer(cols []int32) {
+	objective, ok := k.relaxed(cols)
+	if ok && objective < k.best.objective && k.m.Judge != nil {
+		k.work += judgeWork * k.m.pairs
+		objective, ok = k.m.Judge(cols)
+	}
+	if ok && objective < k.best.objective {
+		k.best = plan{slices.Sorted(slices.Values(cols)), objective}
+	}
+}
+
+// relaxed values a plan from scratch, leaving out Capacity and Judge.
+func (k *keeper) relaxed(cols []int32) (objective float64, feasible bool) {
+	m := k.m
+	if len(cols) < m.Min || len(cols) > m.Max {
+		return 0, false
+	}
+	clear(k.count)
+	clear(k.used)
+	objective = m.Offset
+	var spent, mass float64
+	for _, j := range cols {
+		objective += at(m.Cost, j)
+		spent += at(m.Price, j)
+		for _, t := range m.limitsOf[j] {
+			k.used[t.limit] += t.coef
+		}
+		for n, i := range m.rowsOf[j] {
+			if m.assigning && (k.count[i] == 0 || m.lossOf[j][n] < k.least[i]) {
+				k.least[i] = m.lossOf[j][n]
+			}
+			k.count[i]++
+		}
+		k.work += len(m.rowsOf[j])
+	}
+	k.work += 2 * len(m.Rows)
+	for i := range m.Rows {
+		switch row := &m.Rows[i]; {
+		case k.count[i] < row.Floor:
+			return 0, false
+		case k.count[i] < row.Need:
+			objective += row.Penalty
+			mass += row.Mass
+		case m.assigning:
+			objective += k.least[i]
+		}
+	}
+	for l, limit := range m.Limits {
+		if k.used[l] > limit.Most {
+			return 0, false
+		}
+	}
+	return objective, mass <= m.Slack && (m.Price == nil || spent <= m.Budget)
+}

@@ -1,0 +1,202 @@
+package setcover
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// Options steer Solve. Effort is counted in work, about a nanosecond each, and
+// not in time, so that the result depends on neither the machine nor Workers.
+type Options struct {
+	Seed    uint64
+	Workers int
+	// Start is a plan to begin from. It need not be feasible.
+	Start []int32
+	// Patience is how much work without a better plan ends the search, if that
+	// is also twice the work that found the plan. Zero searches to a proof.
+	Patience int
+	// Below, if set, asks only whether some plan has an objective under it: the
+	// first such plan ends the search, and no other is returned.
+	Below *float64
+	// Assist, if set, is asked for a plan at most once: when no local search here
+	// suits the problem, and a first spell of branching has brought no proof.
+	Assist func(context.Context) []int32
+	// Progress, if set, hears after each round where the search stands, and the work of the round.
+	Progress func(r Result, work int)
+}
+
+// Result is the best plan found, and what is proven.
+type Result struct {
+	Found     bool
+	Cols      []int32 // rising
+	Objective float64
+	Bound     float64 // no plan has a lower objective; +Inf if there is no plan
+	// Proven says that the plan is optimal, or else that none (under Below) exists.
+	Proven bool
+}
+
+// searcher is one lane of local search.
+type searcher interface {
+	run(ctx context.Context, work int, g *guide)
+	lane() *keeper
+}
+
+// The search goes in rounds of growing length. In each, a fixed number of lanes
+// run side by side, and only between rounds do they share what they found.
+const (
+	lanes        = 2
+	firstRound   = 100_000
+	longestRound = 500_000_000
+)
+
+var MaxSpent = 1 << 60
+
+type solver struct {
+	*reduction
+	m         *matrix
+	options   Options
+	ceiling   float64
+	best      plan
+	trees     []*tree
+	searchers []searcher
+	guide     guide
+}
+
+// Solve runs local search beside branch and bound until it has a proof, runs
+// out of patience or ctx ends.
+func Solve(ctx context.Context, p *Problem, options Options) Result {
+	r, feasible := reduce(ctx, p)
+	if !feasible {
+		return Result{Objective: math.Inf(1), Bound: math.Inf(1), Proven: true}
+	}
+	s := newSolver(r, options)
+	last := s.result()
+	spent, foundAt := 0, 0
+	for work := firstRound; !last.Proven && ctx.Err() == nil && spent < MaxSpent; work = min(2*work, longestRound) {
+		if last.Found && options.Below != nil || options.Patience > 0 && spent-foundAt > max(options.Patience, 2*foundAt) {
+			break
+		}
+		if options.Assist != nil && len(s.searchers) == 0 && spent > 500*s.m.pairs+20_000_000 {
+			s.adopt(options.Assist(ctx))
+			options.Assist = nil
+		}
+		done := s.round(ctx, work, spent-foundAt)
+		next := s.result()
+		if spent += done; next.Objective < last.Objective {
+			foundAt = spent
+		}
+		if options.Progress != nil {
+			options.Progress(next, done)
+		}
+		last = next
+	}
+	return last
+}
+
+func newSolver(r *reduction, options Options) *solver {
+	m := newMatrix(r.Problem)
+	s := &solver{reduction: r, m: m, options: options, ceiling: math.Inf(1), best: noPlan()}
+	if options.Below != nil {
+		s.ceiling = *options.Below
+	}
+	start := s.reduced(options.Start)
+	for lane := range uint64(lanes) {
+		s.trees = append(s.trees, newTree(m, s.ceiling))
+		switch rng := rand.New(rand.NewPCG(options.Seed, lane)); {
+		case suitsWeighting(m):
+			s.searchers = append(s.searchers, newWeighting(m, rng, s.ceiling, start))
+		case suitsAnnealer(m):
+			s.searchers = append(s.searchers, newAnnealer(m, rng, s.ceiling))
+		}
+	}
+	s.trees[0].stack = []node{rootNode(m)}
+	s.adopt(options.Start)
+	return s
+}
+
+// reduced returns what is left of a plan of the original problem in the reduced one.
+func (s *solver) reduced(cols []int32) []int32 {
+	left := slices.Clone(s.m.Forced)
+	for _, j := range cols {
+		if place, kept := slices.BinarySearch(s.origin, j); kept && !slices.Contains(s.m.Forced, j) {
+			left = append(left, int32(place))
+		}
+	}
+	return left
+}
+
+// adopt takes a plan of the original problem as the best, if it is.
+func (s *solver) adopt(cols []int32) {
+	k := &s.trees[0].keeper
+	k.best = s.best
+	k.offer(s.reduced(cols))
+	s.best = k.best
+}
+
+// round runs every lane once, and returns the work done. The longer local
+// search has found nothing, the more of the work goes to the proof.
+func (s *solver) round(ctx context.Context, work, idle int) int {
+	treeWork, searchWork := work/4, work
+	if idle > 200*s.m.pairs*(20+len(s.best.cols)) {
+		treeWork, searchWork = work, work/4
+	}
+	var tasks []func()
+	var keepers []*keeper
+	start := func(k *keeper, run func()) {
+		k.best, keepers, tasks = s.best, append(keepers, k), append(tasks, run)
+	}
+	for _, t := range s.trees {
+		start(&t.keeper, func() { t.run(ctx, treeWork) })
+	}
+	for _, searcher := range s.searchers {
+		start(searcher.lane(), func() { searcher.run(ctx, searchWork, &s.guide) })
+	}
+	core.Parallel(s.options.Workers, len(tasks), func(_, task int) { tasks[task]() })
+	done := 0
+	for _, k := range keepers {
+		done += k.work
+		if k.best.objective < s.best.objective {
+			s.best = k.best
+		}
+	}
+	s.share()
+	return done
+}
+
+// share passes on what the lanes learnt, and deals the open nodes out again.
+func (s *solver) share() {
+	s.guide.regret = s.trees[0].regret
+	for _, searcher := range s.searchers {
+		if a, ok := searcher.(*annealer); ok {
+			s.guide.admit(a.finished)
+		}
+	}
+	goal := s.m.beating(min(s.best.objective, s.ceiling))
+	for _, t := range s.trees {
+		t.stack = slices.DeleteFunc(t.stack, func(n node) bool { return n.bound > goal })
+	}
+	for _, idle := range s.trees {
+		for _, busy := range s.trees {
+			if len(idle.stack) == 0 && len(busy.stack) > 1 {
+				idle.stack, busy.stack = append(idle.stack, busy.stack[0]), busy.stack[1:]
+			}
+		}
+	}
+}
+
+func (s *solver) result() Result {
+	r := Result{Objective: math.Inf(1), Bound: min(s.best.objective, s.ceiling), Proven: true}
+	for _, t := range s.trees {
+		for _, n := range t.stack {
+			r.Bound, r.Proven = min(r.Bound, s.m.roundUp(n.bound)), false
+		}
+	}
+	if s.best.objective <= s.m.beating(s.ceiling) {
+		r.Found, r.Cols, r.Objective = true, s.restore(s.best.cols), s.best.objective
+	}
+	return r
+}

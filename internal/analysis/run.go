@@ -47,6 +47,8 @@ type pipeline struct {
 	wants []*want
 	// serving is the demand as the model that assigns it sees it: under MULTI, with a part's cutoff.
 	serving *solver.Demand
+	// reliabilities is nil unless the scenario has a table of them.
+	reliabilities map[travel.Pair]float64
 	// countsUnits is set if the model places vehicles, not just stations.
 	countsUnits bool
 	started     time.Time
@@ -111,6 +113,9 @@ func (p *pipeline) read(ctx context.Context, tables *catalog.Catalog) (err error
 		return err
 	}
 	p.Warn(p.Data.Warnings...)
+	if err := p.readReliabilities(ctx, tables); err != nil {
+		return err
+	}
 	p.Summary.Seconds.Read = p.lap()
 	p.report(outcome.Routing, 0)
 	p.Travel, err = travel.Load(ctx, tables, p.job.Pool, p.Scenario.Travel, p.Data)

@@ -1,6 +1,42 @@
 package scenario
 
+import "github.com/pgsiting/pgsiting/internal/shape"
+
 // CoverSettings are the settings of the covering models.
 type CoverSettings struct {
-	Share *float64 `json:"share,omitempty" min:"0" max:"1" for:"SET_COVER,DOUBLE_STANDARD" doc:"The share of the weight that must be within the cutoff. Default for SET_COVER: all demand."`
+	Share           *float64 `json:"share,omitempty" min:"0" max:"1" for:"SET_COVER,DOUBLE_STANDARD" doc:"The share of the weight that must be within the cutoff; in DOUBLE_STANDARD, within shortCutoff. Default for SET_COVER: all demand."`
+	ShortCutoff     *float64 `json:"shortCutoff,omitempty" min:"0" for:"DOUBLE_STANDARD" doc:"The short standard. The long one, which all demand must meet, is cutoff."`
+	Decay           *Decay   `json:"decay,omitempty" for:"MAX_COVER" doc:"Makes demand count for less the further it is from its station. Default: all within the cutoff counts in full."`
+	CallsPerStation *float64 `json:"callsPerStation,omitempty" above:"0" for:"RELIABLE_COVER" doc:"How many of one demand's calls a station can take. A demand needs its calls over this many stations, rounded up."`
+	VehicleCost     *float64 `json:"vehicleCost,omitempty" min:"0" for:"RELIABLE_COVER" doc:"The cost of the vehicle at each open station, on top of the site's. Default: 0."`
+	VariableCost    *float64 `json:"variableCost,omitempty" min:"0" for:"RELIABLE_COVER" doc:"The cost of one call for each unit of its travel cost. Default: 0."`
+	Pairs           *Pairs   `json:"pairs,omitempty" for:"RELIABLE_COVER" doc:"A table of the reliability of pairs of site and demand. A pair that it leaves out has its site's reliability."`
+}
+
+// Pairs names a table with a row for some pairs of site and demand.
+type Pairs struct {
+	Rows
+	Site        string `json:"site,omitempty" doc:"The column of station and candidate keys. Default: site."`
+	Demand      string `json:"demand,omitempty" doc:"The column of demand keys. Default: demand."`
+	Reliability string `json:"reliability,omitempty" doc:"The column of reliabilities, from 0 to 1. Default: reliability."`
+	Role        string `json:"role,omitempty" doc:"A column holding STATION or CANDIDATE, needed where their keys overlap."`
+}
+
+// Decay is how the credit for a demand falls with its travel cost.
+type Decay struct {
+	Shape      DecayShape `json:"shape" required:"true" doc:"The curve, in x, the fraction of the way from fullWithin to the cutoff."`
+	Rate       *float64   `json:"rate,omitempty" above:"0" doc:"The curve's exponent. Default: 2 for POWER and 3 for EXPONENTIAL."`
+	FullWithin *float64   `json:"fullWithin,omitempty" min:"0" doc:"The cost up to which demand counts in full. Default: 0."`
+}
+
+// DecayShape is the curve of a Decay.
+type DecayShape string
+
+// Options implements shape.Enum.
+func (DecayShape) Options() []shape.Option {
+	return []shape.Option{
+		{Name: "LINEAR", Doc: "1 - x."},
+		{Name: "POWER", Doc: "1 - x^rate."},
+		{Name: "EXPONENTIAL", Doc: "exp(-rate * x)."},
+	}
 }

@@ -1,0 +1,71 @@
+package travel
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/pgsiting/pgsiting/internal/catalog"
+	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/source"
+)
+
+// Pair is a row of the scenario's demand table and a site, by index.
+type Pair struct{ Demand, Site int }
+
+// Reliabilities reads the reliability of pairs. The table is laid out, and its keys are matched,
+// as a travel matrix is. Of a repeated pair the least counts, and NULL is as good as no row.
+func Reliabilities(ctx context.Context, tables *catalog.Catalog, spec *scenario.Pairs, data *source.Data) (_ map[Pair]float64, warnings []string, err error) {
+	table, err := tables.Resolve(ctx, "model.pairs", spec.Rows)
+	if err != nil {
+		return nil, nil, err
+	}
+	column := cmp.Or(spec.Reliability, "reliability")
+	if _, err := table.Number(ctx, "reliability", column); err != nil {
+		return nil, nil, err
+	}
+	layout := &scenario.Matrix{Site: spec.Site, Demand: spec.Demand, Cost: column, Role: spec.Role}
+	r := &matrixReader{Travel: &Travel{settings: scenario.Travel{Matrix: layout}, data: data, periods: make([]scenario.Period, 1)}, table: table}
+	query, err := r.query(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := r.index(); err != nil {
+		return nil, nil, err
+	}
+	var site, demand, role pgtype.Text
+	value := make([]pgtype.Float8, 1)
+	rows, _ := tables.Tx.Query(ctx, query)
+	if _, err := pgx.ForEachRow(rows, []any{&site, &demand, &role, &value[0]}, func() error {
+		if chance := value[0].Float64; value[0].Valid && !(chance >= 0 && chance <= 1) {
+			return table.Fault("reliability", "has %g in column %q, for site %s and demand %s; write a fraction from 0 to 1", chance, column, site.String, demand.String)
+		}
+		return r.add(site.String, demand.String, role.String, value)
+	}); err != nil {
+		return nil, nil, table.Explain(err)
+	}
+	if r.pairs == 0 {
+		return nil, nil, table.Fault("", "has no row for a known site and a known demand; columns %q and %q must hold the keys of those tables", r.site.Name, r.demand.Name)
+	}
+	if unknown := append(r.siteKeys.unknown, r.demandKeys.unknown...); len(unknown) > 0 {
+		warnings = append(warnings, table.Fault("", "has rows for %s (%s), which are ignored", fault.Count(len(unknown), "unknown id"), fault.Few(unknown)).Error())
+	}
+	return r.leastOfEachPair(), warnings, nil
+}
+
+func (r *matrixReader) leastOfEachPair() map[Pair]float64 {
+	values, rowOf := map[Pair]float64{}, r.rowsOf(r.data.Demand)
+	for j, numbers := range r.demands {
+		for k, number := range numbers {
+			pair, value := Pair{int(rowOf[number]), j}, r.costs[0][j][k]
+			if least, repeated := values[pair]; !math.IsInf(value, 1) && (!repeated || value < least) {
+				values[pair] = value
+			}
+		}
+	}
+	return values
+}

@@ -1,0 +1,192 @@
+package cover
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+	"github.com/pgsiting/pgsiting/solver/internal/setcover"
+)
+
+// Check implements core.Checker: it fails if even opening every site would not do.
+func (r *rules) Check() error {
+	if !r.all && r.share == 0 {
+		return nil
+	}
+	if gap := r.gapOf(slices.Repeat([]int{1}, len(r.in.Sites))); gap != nil {
+		return &core.InfeasibleError{
+			Limit: gap.field, Demands: gap.demands, Proven: true,
+			Cause: fmt.Sprintf("no plan covers %s: %s from every site", gap.goal, gap.fault),
+			Mend:  gap.mend("add candidates"),
+		}
+	}
+	return nil
+}
+
+// gap is the way in which one plan falls short of the rules.
+type gap struct {
+	field       string // the scenario's name for the cutoff
+	goal, fault string
+	demands     []int
+	remedies    []string // each would make the plan do
+}
+
+func (g *gap) mend(others ...string) string {
+	remedies := append(slices.Clone(g.remedies), others...)
+	text := remedies[0]
+	for n, remedy := range remedies[1:] {
+		if n < len(remedies)-2 {
+			text += ","
+		} else {
+			text += " or"
+		}
+		text += " " + remedy
+	}
+	return text
+}
+
+// gapOf returns nil if the plan gives the cover that the rules require.
+func (r *rules) gapOf(units []int) *gap {
+	costs := closestCosts(r.in, units)
+	if r.all {
+		if g := newGap(r.in, costs, "cutoff", 1, true); g != nil {
+			return g
+		}
+	}
+	field := "cutoff"
+	if r.near != r.in {
+		field = "model.shortCutoff"
+	}
+	return newGap(r.near, costs, field, r.share, false)
+}
+
+func newGap(in *core.Instance, costs []float64, field string, share float64, all bool) *gap {
+	g := &gap{field: field, goal: "all demand"}
+	covered := 0.0
+	for i, cost := range costs {
+		if cost <= in.Cutoffs[i] && !math.IsInf(cost, 1) {
+			covered += in.Weights[i]
+		} else if all || in.Weights[i] > 0 {
+			g.demands = append(g.demands, i)
+		}
+	}
+	need := share * in.TotalWeight
+	if len(g.demands) == 0 || !all && core.Compare(covered, need) >= 0 {
+		return nil
+	}
+	// The cutoff that mends it is the cost of the last demand needed, taking the closest first.
+	byCost := slices.SortedStableFunc(slices.Values(g.demands), func(a, b int) int { return cmp.Compare(costs[a], costs[b]) })
+	enough, reached := 0.0, covered
+	for _, i := range byCost {
+		if all || core.Compare(reached, need) < 0 {
+			enough, reached = costs[i], reached+in.Weights[i]
+		}
+	}
+	cutoff := in.Cutoffs[g.demands[0]]
+	own := slices.ContainsFunc(in.Cutoffs, func(c float64) bool { return c != cutoff })
+	g.fault = plural(len(g.demands), "point is", "points are")
+	switch {
+	case own:
+		g.fault += " beyond their own cutoff"
+	case math.IsInf(cutoff, 1):
+		g.fault += " cut off"
+	default:
+		g.fault += " over " + number(cutoff)
+	}
+	switch {
+	case math.IsInf(enough, 1) && in.HasCutoff():
+		g.remedies = append(g.remedies, "check that travel can reach them", "raise "+field)
+	case math.IsInf(enough, 1):
+		g.remedies = append(g.remedies, "check that travel can reach them")
+	case own:
+		g.remedies = append(g.remedies, "raise their cutoffs to "+rounded(enough, math.Ceil))
+	default:
+		g.remedies = append(g.remedies, fmt.Sprintf("raise %s to %s", field, rounded(enough, math.Ceil)))
+	}
+	if !all {
+		g.goal = number(100*share) + "% of the weight"
+		g.remedies = append(g.remedies, "lower model.share to "+rounded(covered/in.TotalWeight, math.Floor))
+	}
+	return g
+}
+
+// Explain implements core.Explainer. Where it can, it names the count or the budget that would do.
+func (m *Model) Explain(units []int) *core.InfeasibleError {
+	gap := m.gapOf(units)
+	if gap == nil {
+		return &core.InfeasibleError{Limit: "model", Cause: "no plan gives the required cover within the limits", Mend: "loosen them"}
+	}
+	limit, remedy := m.scarce()
+	gap.remedies = append([]string{remedy}, gap.remedies...)
+	return &core.InfeasibleError{
+		Limit: limit, Demands: gap.demands, Mend: gap.mend(),
+		Cause: fmt.Sprintf("no plan within the limits covers %s: at best, %s from every open station", gap.goal, gap.fault),
+	}
+}
+
+// scarce finds the limit that stands in the way, by a short search for the smallest and the cheapest cover.
+func (m *Model) scarce() (limit, remedy string) {
+	limits := m.in.Limits
+	if m.table == nil {
+		return "open", "raise open or the budget"
+	}
+	least := func(price []float64) float64 {
+		p := &setcover.Problem{Columns: len(price), Max: len(price), Cost: price, Slack: m.slack()}
+		for _, row := range m.table().rows {
+			row.Need, row.Penalty = 1, 0
+			p.Rows = append(p.Rows, row)
+		}
+		for _, j := range core.OpenSites(m.in.KeptPlan()) {
+			p.Forced = append(p.Forced, int32(j))
+		}
+		return setcover.Solve(context.Background(), p, setcover.Options{Patience: 50_000_000}).Objective
+	}
+	fewest := least(slices.Repeat([]float64{1}, len(m.in.Sites)))
+	if fewest > float64(limits.MaxOpen) && !math.IsInf(fewest, 1) {
+		if limits.Units > 0 {
+			spare := 0 // units that are kept beside another
+			for _, site := range m.in.Sites {
+				spare += max(0, site.MinUnits-1)
+			}
+			if units := int(fewest) + spare; units > limits.Units {
+				return "units", fmt.Sprintf("allow %d units at %s stations", units, number(fewest))
+			}
+		}
+		return "open", "raise open to " + number(fewest)
+	}
+	if !math.IsInf(limits.Budget, 1) {
+		if cheapest := least(siteCosts(m.in)); cheapest > limits.Budget && !math.IsInf(cheapest, 1) {
+			return "budget", "raise the budget to " + rounded(cheapest, math.Ceil)
+		}
+	}
+	return "model", "loosen the limits on count, budget, spacing and districts"
+}
+
+func plural(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return strconv.Itoa(n) + " " + many
+}
+
+// number writes a value to ten digits, with no exponent.
+func number(x float64) string {
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 10, 64), 64)
+	return strconv.FormatFloat(short, 'f', -1, 64)
+}
+
+// rounded writes a value to four digits or a whole number, rounded to the side on which it still works.
+func rounded(x float64, round func(float64) float64) string {
+	if x == 0 {
+		return "0"
+	}
+	scale := max(1, math.Pow(10, 3-math.Floor(math.Log10(x))))
+	if nearest := math.Round(x*scale) / scale; nearest == x {
+		return number(x)
+	}
+	return number(round(x*scale) / scale)
+}

@@ -1,0 +1,92 @@
+package cover
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+// scatter draws straight-line instances: on a lattice, where many costs equal the
+// cutoff and points coincide, or on a sphere with cutoffs that differ.
+func scatter(rng *rand.Rand, demands, sites int) *core.Instance {
+	lines, lattice := &core.Lines{Factor: 1}, rng.IntN(2) == 0
+	point := func() core.Point { return core.Point{X: float64(rng.IntN(30)), Y: float64(rng.IntN(30))} }
+	if !lattice {
+		lines.Radius, lines.Factor, lines.Delay = 40, 0.8, 2
+		point = func() core.Point {
+			lon, lat := rng.Float64(), rng.Float64()*rng.Float64()
+			return core.Point{X: 40 * math.Cos(lat) * math.Cos(lon), Y: 40 * math.Cos(lat) * math.Sin(lon), Z: 40 * math.Sin(lat)}
+		}
+	}
+	in := core.Instance{Lines: lines, Limits: core.Limits{MinOpen: 5, MaxOpen: 5, Budget: math.Inf(1)}}
+	for range demands {
+		cutoff := 5.0
+		if !lattice {
+			cutoff = 1 + 9*rng.Float64()
+		}
+		lines.Demands, in.Cutoffs, in.Weights = append(lines.Demands, point()), append(in.Cutoffs, cutoff), append(in.Weights, float64(rng.IntN(5)))
+	}
+	for range sites {
+		lines.Sites, in.Sites = append(lines.Sites, point()), append(in.Sites, core.Site{MaxUnits: 1, District: core.None})
+	}
+	in.Sites[0].MinUnits, in.Sites[1].MinUnits = 1, 1
+	return core.NewInstance(in)
+}
+
+func TestCoverageOnDemandEqualsEveryPairTried(t *testing.T) {
+	for seed := range uint64(30) {
+		rng := rand.New(rand.NewPCG(seed, 5))
+		in := scatter(rng, 1+rng.IntN(1500), 60)
+		state := (&Model{rules: rules{in: in, near: in, depth: 1, all: true}, lines: newOnDemand(in)}).NewState()
+		units := in.KeptPlan()
+		state.Reset(units)
+		for range 40 {
+			m := core.Move{Drop: rng.IntN(len(units)), Add: rng.IntN(len(units))}
+			if units[m.Drop] == 0 {
+				m.Drop = core.None
+			}
+			if units[m.Add] > 0 {
+				m.Add = core.None
+			}
+			m.ApplyTo(units)
+			tried := state.Try(m)
+			state.Apply(m)
+			plain := in.FirstDue(units)
+			want := core.Score{Objective: -plain.Served, Violation: float64(len(in.Weights)-len(plain.Assignments)) / float64(len(in.Weights))}
+			if tried != want || state.Score() != want {
+				t.Fatalf("seed %d: %v is tried as %v and applied as %v, but is worth %v", seed, m, tried, state.Score(), want)
+			}
+			if !slices.Equal(firstDue(in, units).Assignments, plain.Assignments) {
+				t.Fatalf("seed %d: the tree of sites assigns differently", seed)
+			}
+		}
+	}
+}
+
+func TestEngineAgreesOnListedAndStoredRows(t *testing.T) {
+	for seed := range uint64(10) {
+		in := scatter(rand.New(rand.NewPCG(seed, 6)), 500, 40)
+		stored, err := NewMaxCover(in)
+		if err != nil {
+			t.Fatal(err)
+		}
+		listed := &Model{rules: stored.rules, lines: newOnDemand(in)}
+		var optima []float64
+		for _, model := range []*Model{stored, listed} {
+			run := &core.Run{Instance: in, Model: model}
+			if _, err := model.Solve(t.Context(), run); err != nil || !run.Proven() {
+				t.Fatalf("seed %d: no proof: %v", seed, err)
+			}
+			best, _ := run.Best()
+			optima = append(optima, best.Score.Objective)
+		}
+		run := &core.Run{Instance: in, Model: listed}
+		listed.boundByGains(t.Context(), run, in.KeptPlan())
+		if bound, _ := run.Bound(); optima[0] != optima[1] || bound.Objective > optima[0] {
+			t.Errorf("seed %d: optima %v, bound %g", seed, optima, bound.Objective)
+		}
+	}
+}

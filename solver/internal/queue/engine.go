@@ -34,7 +34,7 @@ func (m *Model) Solve(ctx context.Context, run *core.Run) (bool, error) {
 	if m.counts != nil && !run.Proven() {
 		prove(ctx, run, m)
 	}
-	return run.Proven() || !run.Exact, nil
+	return run.Proven() || !run.Exact && !run.Enumerable, nil
 }
 
 // ceiling returns a value that no plan's availability objective passes.

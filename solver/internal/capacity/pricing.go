@@ -27,9 +27,18 @@ func (p *Problem) NewPricing() *Pricing {
 	}
 }
 
-// Reset prices a plan, at the cost of one transportation problem.
-func (p *Pricing) Reset(open []int) {
-	p.relax(open, math.Inf(1), true)
+// Reset takes up a plan. With solve it finds that plan's own prices, at the cost of one
+// transportation problem; without, it keeps the last ones, which are as valid if less sharp.
+func (p *Pricing) Reset(open []int, solve bool) {
+	if solve {
+		p.relax(open, math.Inf(1), true)
+	} else {
+		p.connect(open, math.Inf(1))
+		p.relaxed = p.relaxed[:0]
+		for _, j := range open {
+			p.relaxed = append(p.relaxed, p.lastPrice[j])
+		}
+	}
 	p.total, p.rationed = Value{}, false
 	for n, j := range open {
 		p.loss[j] = p.relaxed[n].times(float64(p.capacity[j]) * p.tick)

@@ -119,7 +119,11 @@ func (s *capacitated) AtBest(m core.Move) core.Score {
 		return bound
 	}
 	if !s.priced {
-		s.pricing.Reset(s.open)
+		// A plan that was never valued is only a step on the way, and not worth prices of its own.
+		s.look(core.Move{Drop: core.None, Add: core.None})
+		_, valued := s.memo.get(s.key)
+		s.pricing.Reset(s.open, valued)
+		s.look(m)
 		s.priced = true
 	}
 	priced := s.pricing.Bound(m, bound.Unserved).Score()

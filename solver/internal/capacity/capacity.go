@@ -64,6 +64,7 @@ type Problem struct {
 	// counted says that weights are loads and all are whole numbers, so their sums are exact.
 	counted bool
 
+	sample *Problem
 	byCost []func() core.Column
 }
 
@@ -78,6 +79,7 @@ func New(in *core.Instance, shares []float64, rule Rule) (*Problem, error) {
 	p.countLoads(in.Loads)
 	p.countCapacities(in.Sites)
 	p.setPriorities(in.Loads)
+	p.sample = p.newSample()
 	if rule == Ranked {
 		p.byCost = make([]func() core.Column, len(in.Sites))
 		for j := range p.byCost {
@@ -108,21 +110,17 @@ func (p *Problem) countLoads(loads []float64) {
 
 // countCapacities rounds each capacity down to what whole loads can fill.
 func (p *Problem) countCapacities(sites []core.Site) {
-	step, forgiven := int64(0), 1.0
+	step, forgiven := int64(1), 1.0
 	if p.rule != Split {
 		forgiven += 1e-13 // so that 0.1 and 0.2 fit in 0.3
-		for _, piece := range p.pieces {
-			for piece != 0 {
-				step, piece = piece, step%piece
-			}
-		}
+		step = commonStep(p.pieces)
 		p.integral = len(p.shares) == 1 && step == slices.Max(p.pieces)
 	}
 	p.capacity = make([]int64, len(sites))
 	for j, site := range sites {
 		p.capacity[j] = p.total
 		if ticks := site.Capacity * forgiven / p.tick; ticks < float64(p.total) {
-			p.capacity[j] = int64(ticks) - int64(ticks)%max(step, 1)
+			p.capacity[j] = int64(ticks) - int64(ticks)%step
 		}
 	}
 }
@@ -183,12 +181,17 @@ type Allocator struct {
 	room   []int64
 	// relaxed has each node's price in the relaxation, and lastPrice each site's in the last one.
 	relaxed, lastPrice []Value
+	scout              *Allocator // of the sample
 	result             Allocation
 }
 
 // NewAllocator returns an allocator.
 func (p *Problem) NewAllocator() *Allocator {
-	return &Allocator{Problem: p, choice: make([]int32, len(p.pieces)), lastPrice: make([]Value, len(p.capacity))}
+	a := &Allocator{Problem: p, choice: make([]int32, len(p.pieces)), lastPrice: make([]Value, len(p.capacity))}
+	if p.sample != nil {
+		a.scout = p.sample.NewAllocator()
+	}
+	return a
 }
 
 // Allocate allocates all demand to the open sites, which are in rising order. Split and Ranked

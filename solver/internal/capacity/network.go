@@ -136,17 +136,18 @@ func (a *Allocator) unitCost(demand int32, to arc) Value {
 }
 
 // start sends each layer to its cheapest sites at the starting prices, whatever their capacity.
-func (a *Allocator) start(warm bool) {
+func (a *Allocator) start(prices []Value) {
 	count := len(a.open) + 1
 	a.nodes, a.edges = resize(a.nodes, count), resize(a.edges, count*count)
 	for n := range a.nodes {
 		a.nodes[n] = node{members: a.nodes[n].members[:0]}
 	}
-	priced := false
+	priced, claimed := false, int64(0)
 	for n, j := range a.open {
 		a.nodes[n].limit = a.capacity[j]
-		if warm && (Value{}).less(a.lastPrice[j]) {
-			a.nodes[n].price, priced = a.lastPrice[j], true
+		// A priced site starts out as if full. The sum of such limits must not overflow.
+		if prices != nil && (Value{}).less(prices[j]) && claimed < 2*a.total {
+			a.nodes[n].price, priced, claimed = prices[j], true, claimed+a.capacity[j]
 		}
 	}
 	a.flow = resize(a.flow, len(a.arcs)*len(a.shares))

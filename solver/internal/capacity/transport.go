@@ -11,7 +11,7 @@ import (
 // It costs O(arcs), plus O(sites²) for each demand displaced.
 func (a *Allocator) relax(open []int, radius float64, warm bool) {
 	a.connect(open, radius)
-	a.start(warm)
+	a.start(a.startingPrices(open, radius, warm))
 	a.balance()
 	a.relaxed = resize(a.relaxed, len(a.nodes))
 	clear(a.lastPrice)

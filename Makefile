@@ -1,4 +1,5 @@
 GOLANGCI_LINT = v2.15.0
+PYTHON = $(shell find . -name '*.py' -not -path '*/node_modules/*')
 
 .PHONY: build demo serve test lint bench dist deps
 
@@ -19,10 +20,14 @@ test:
 	go test -timeout 9m ./...
 
 lint:
+	scripts/install.sh lint
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go build ./...
 	go vet ./...
 	go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT) run ./...
+	npm install --prefix scripts/ruff --no-package-lock --no-audit --no-fund --silent
+	node scripts/ruff/check.js $(PYTHON)
+	/usr/bin/mypy --strict --ignore-missing-imports --follow-imports=skip $(PYTHON)
 
 bench:
 	scripts/install.sh database test bench

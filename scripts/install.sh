@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing from the named groups: database, test, bench.
+# Installs the Debian packages that are missing from the named groups: database, test, lint, bench.
 set -euo pipefail
 
 if ! command -v dpkg-query >/dev/null; then
@@ -39,7 +39,11 @@ for group in "$@"; do
       install osm2pgrouting osmium-tool gdal-bin pgbouncer python3-qgis qgis-providers chromium fonts-dejavu-core
       command -v npm >/dev/null || install nodejs npm
       ;;
+    lint)
+      install mypy
+      command -v npm >/dev/null || install nodejs npm
+      ;;
     bench) install python3-scipy ;;
-    *) echo "install.sh: there is no group \"$group\"; use database, test or bench" >&2; exit 2 ;;
+    *) echo "install.sh: there is no group \"$group\"; use database, test, lint or bench" >&2; exit 2 ;;
   esac
 done

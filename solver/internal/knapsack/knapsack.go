@@ -26,14 +26,18 @@ func Fractional(items []Item, capacity float64) Filling {
 	var f Filling
 	for end := len(items); f.Count < end; {
 		rest := items[f.Count:end]
-		richer, equal := partition(rest)
+		pivot := rest[len(rest)/2]
+		richer := partition(rest, pivot, false)
 		profit, load := sum(rest[:richer])
 		if load > capacity {
 			end = f.Count + richer
 			continue
 		}
 		f.Profit, f.Count, capacity = f.Profit+profit, f.Count+richer, capacity-load
-		for _, item := range rest[richer:equal] {
+		if richer > 0 {
+			continue
+		}
+		for _, item := range rest[:partition(rest, pivot, true)] {
 			if item.Load > capacity {
 				f.Part = capacity / item.Load
 				f.Profit += f.Part * item.Profit
@@ -45,23 +49,21 @@ func Fractional(items []Item, capacity float64) Filling {
 	return f
 }
 
-// partition puts first the items richer than the middle one, then its equals.
-func partition(items []Item) (richer, equal int) {
-	pivot := items[len(items)/2]
-	for poorer := len(items); equal < poorer; {
-		switch item := &items[equal]; {
-		case item.richer(&pivot):
-			items[richer], *item = *item, items[richer]
-			richer++
-			equal++
-		case pivot.richer(item):
-			poorer--
-			items[poorer], *item = *item, items[poorer]
-		default:
-			equal++
+// partition puts first the items richer than the pivot, and its equals if asked, and counts them. It swaps
+// whether or not it must, which spares a branch that cannot be predicted.
+func partition(items []Item, pivot Item, equals bool) (count int) {
+	for i, item := range items {
+		items[i], items[count] = items[count], item
+		ours, theirs, step := item.Profit*pivot.Load, pivot.Profit*item.Load, 0
+		if ours > theirs {
+			step = 1
 		}
+		if equals && ours == theirs {
+			step = 1
+		}
+		count += step
 	}
-	return richer, equal
+	return count
 }
 
 func sum(items []Item) (profit, load float64) {

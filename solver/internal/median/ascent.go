@@ -209,22 +209,16 @@ func (x *climber) average(a *ascent, part float64) {
 	}
 }
 
-// rounded returns the plan of the sites most often chosen.
-func (a *ascent) rounded(c *choice) []int32 {
-	var open, undecided []int32
-	key, total := make([]float64, len(c.state)), 0.0
+// preference returns a key that is least for the sites most often chosen, and how many free sites to open.
+func (a *ascent) preference(c *choice) (key []float64, count int) {
+	key = make([]float64, len(c.state))
+	total := 0.0
 	for _, site := range a.table.sites {
-		switch c.state[site] {
-		case opened:
-			open = append(open, site)
-		case free:
-			undecided = append(undecided, site)
+		if c.state[site] == free {
 			key[site] = -a.openness[site]
 			total += a.openness[site]
 		}
 	}
 	least, most := c.room()
-	count := min(max(int(math.Round(total)), least), most)
-	selectLeast(undecided, key, count)
-	return append(open, undecided[:count]...)
+	return key, min(max(int(math.Round(total)), least), most)
 }

@@ -3,21 +3,25 @@ package median
 import (
 	"context"
 
+	"github.com/pgsiting/pgsiting/solver/internal/capacity"
 	"github.com/pgsiting/pgsiting/solver/internal/core"
 )
 
 // Solve is the [core.Engine] for a problem. It ends with a proof, when it stalls, or when ctx does. With
 // capacities, the Detail of the solution that it offers is its []core.Assignment.
 //
-// It declines, returning false, only if no plan within the shared limits has been found.
+// It declines, returning false, if no plan within the shared limits has been found. It also does if it has
+// no quick proof under the ranked rule, whose allocations are too far from the best for its bounds to bite.
 func (p *Problem) Solve(ctx context.Context, run *core.Run) (done bool, err error) {
 	prepared, err := prepare(ctx, p)
 	if err != nil {
 		return false, err
 	}
 	s := newSearch(prepared, run)
-	if !s.start(p.genericPlan(ctx, run)) {
-		return false, nil
+	if !s.start() {
+		if s.adopt(); s.best == nil {
+			return false, nil
+		}
 	}
 	var reported *plan
 	for {
@@ -26,26 +30,18 @@ func (p *Problem) Solve(ctx context.Context, run *core.Run) (done bool, err erro
 			s.offerBest()
 		}
 		over := s.over()
-		if s.reportStanding(over); over {
+		s.reportStanding(over)
+		switch {
+		case over:
 			return true, nil
-		}
-		s.runRound()
-	}
-}
-
-// genericPlan returns the generic search's plan where this package's own local search is blind: to the
-// shared limits, and to shares. Otherwise, or if there is none, it returns nil.
-func (p *Problem) genericPlan(ctx context.Context, run *core.Run) (open []int32) {
-	if p.Instance.Limits.OnlyCount() && (len(p.Shares) == 1 || p.Allocation != nil) {
-		return nil
-	}
-	run.Search(ctx)
-	if best, found := run.Best(); found && best.Score.Feasible() {
-		for _, site := range core.OpenSites(best.Units) {
-			open = append(open, int32(site))
+		case s.worked > rankedTrial && p.Allocation != nil && p.Rule == capacity.Ranked:
+			return false, nil
+		case s.worked > trial && !s.adopted && (!p.Instance.Limits.OnlyCount() || len(p.Shares) > 1 && p.Allocation == nil):
+			s.adopt()
+		default:
+			s.runRound()
 		}
 	}
-	return open
 }
 
 func (s *search) score() core.Score {

@@ -19,8 +19,15 @@ var Heat = 0.002
 var PGuide = 30
 var PLocal = 40
 
-// explore goes on from the loaded plan until stop says so. It returns the best plan that it met.
-func (e *explorer) explore(stop func() bool) []int32 {
+func newExplorer(t *table, c *choice) *explorer {
+	return &explorer{searcher: newSearcher(t, c), inGuide: make([]bool, len(c.state))}
+}
+
+// explore goes on from a plan, borrowing from a guide, until stop says so. It returns the best plan that it met.
+func (e *explorer) explore(from, guide []int32, stop func() bool) []int32 {
+	e.load(from)
+	e.descend(stop)
+	e.follow(guide)
 	best, bestValue := e.plan(), e.value
 	if !e.canMove() {
 		return best
@@ -194,7 +201,7 @@ func scatter(t *table, c *choice, random *rand.Rand) []int32 {
 	for _, site := range t.sites {
 		draw(site)
 	}
-	return drawn.open()
+	return drawn.sites(opened)
 }
 
 func (e *explorer) canMove() bool { return len(e.open) > 0 && len(e.shut) > 0 && len(e.table.rows) > 0 }

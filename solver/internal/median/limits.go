@@ -1,7 +1,9 @@
 package median
 
 import (
-	"math"
+	"cmp"
+"math"
+"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
 )
@@ -105,6 +107,50 @@ func (w *worker) enforceLimits(c *choice) bool {
 		}
 	}
 	return true
+}
+
+// repair returns a plan that takes sites by rising key for as long as the limits let it, up to a count or
+// beyond if they demand more. It may still break a limit, and is nil if it surely would.
+func (w *worker) repair(from *choice, key []float64, count int) []int32 {
+	c := from.clone()
+	order := c.sites(free)
+	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(key[a], key[b]) })
+	for _, site := range order {
+		if c.state[site] != free {
+			continue
+		}
+		// Take the site if one is wanted, and otherwise leave it, unless the limits rule that out.
+		first, second := closed, opened
+		if least, most := c.room(); least > 0 || most > 0 && from.most-c.most < count {
+			first, second = opened, closed
+		}
+		trial := c.clone()
+		if trial.decide(site, first); w.enforceLimits(&trial) && trial.possible() {
+			c = trial
+		} else if c.decide(site, second); !w.enforceLimits(&c) || !c.possible() {
+			return nil
+		}
+		if w.closingAllIsAllowed(&c) && from.most-c.most >= count {
+			break
+		}
+	}
+	return c.sites(opened)
+}
+
+// closingAllIsAllowed reports whether the open sites alone meet the count and the linear limits.
+func (w *worker) closingAllIsAllowed(c *choice) bool {
+	for _, l := range w.first.limits {
+		total := 0.0
+		for k, site := range l.sites {
+			if c.state[site] == opened {
+				total += l.amounts[k]
+			}
+		}
+		if total > l.most {
+			return false
+		}
+	}
+	return c.least <= 0
 }
 
 // charge adds the tolls to the sites' costs, and returns what the limits refund.

@@ -118,6 +118,11 @@ func (c *choice) decide(site int32, to state) {
 // room returns the range of the number of free sites to open. It is empty if there is no plan.
 func (c *choice) room() (least, most int) { return max(c.least, 0), min(c.most, c.free) }
 
+func (c *choice) possible() bool {
+	least, most := c.room()
+	return least <= most
+}
+
 func (c *choice) clone() choice {
 	copied := *c
 	copied.state = slices.Clone(c.state)
@@ -141,13 +146,20 @@ func (c *choice) settle() {
 	}
 }
 
-// open lists the sites decided to be open.
-func (c *choice) open() []int32 {
-	var open []int32
+// sites lists the sites in one state.
+func (c *choice) sites(in state) []int32 {
+	var sites []int32
 	for site, s := range c.state {
-		if s == opened {
-			open = append(open, int32(site))
+		if s == in {
+			sites = append(sites, int32(site))
 		}
 	}
-	return open
+	return sites
+}
+
+// fill returns the open sites and so many of the free ones, those of least key.
+func (c *choice) fill(key []float64, count int) []int32 {
+	undecided := c.sites(free)
+	selectLeast(undecided, key, count)
+	return append(c.sites(opened), undecided[:count]...)
 }

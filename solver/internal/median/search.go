@@ -24,6 +24,11 @@ type search struct {
 	// pool holds the nodes to work on, and shelved the leaves whose best allocation is out of reach.
 	pool, shelved []*node
 
+	// mayServeMore says that the best plan is not yet proven to serve the most weight.
+	mayServeMore bool
+	// adopted says that the generic search has run.
+	adopted bool
+
 	round  int
 	budget int64
 	// worked is all the work done, and improvedAt what it was when the best plan last got better.
@@ -36,32 +41,65 @@ const (
 	firstBudget = 200_000
 	fullBudget  = 100_000_000
 	// patience is the work without a better plan after which a proof is given up.
-	patience = 20_000_000_000
+	patience = 10_000_000_000
+	// trial is the work after which the generic search has a turn, on a problem with limits or shares that
+	// this package's local search does not see. rankedTrial is the same for the ranked rule.
+	trial       = 3_000_000_000
+	rankedTrial = 200_000_000
 	// poolBytes is the memory for open nodes above which the deepest are taken first, to free it.
 	poolBytes = 128 << 20
 	// maxAllocated bounds the number of allocated plans that are remembered.
 	maxAllocated = 200_000
 )
 
+var CoverOn = 1
 var Trace func(s string, args ...any)
 
 func newSearch(s *shared, run *core.Run) *search {
 	return &search{shared: s, run: run, workers: make([]*worker, max(run.Workers, 1))}
 }
 
-// start finds a first plan, from the one given if it is not nil, and reports whether it has one within the limits.
-func (s *search) start(given []int32) bool {
+// start finds a first plan, and reports whether it has one within the limits.
+func (s *search) start() bool {
 	w := s.worker(0)
 	w.begin(nil, 0, nil)
-	if given != nil {
-		w.offer(given)
+	if w.polish(scatter(s.simple, &s.root, s.run.Rand(0))) == nil {
+		e := w.explorer
+		key := make([]float64, len(e.isOpen))
+		for site, isOpen := range e.isOpen {
+			if key[site] = 1 / (1 + max(e.gain[site], 0)); isOpen {
+				key[site] = -max(e.loss[site], 0)
+			}
+		}
+		if repaired := w.repair(&s.root, key, len(e.open)); repaired != nil {
+			w.offer(repaired)
+		}
 	}
-	if w.polish(scatter(s.simple, &s.root, s.run.Rand(0))); w.best == nil {
-		return false
+	if s.budget = min(max(w.used(), firstBudget), fullBudget); w.best != nil {
+		s.plant(w.best)
 	}
-	s.plant(w.best)
-	s.budget = min(max(w.used(), firstBudget), fullBudget)
-	return true
+	return w.best != nil
+}
+
+// adopt runs the generic search and takes its plan, if that is within the limits and better.
+func (s *search) adopt() {
+	s.run.Search(s.ctx)
+	s.adopted = true
+	found, ok := s.run.Best()
+	if !ok || !found.Score.Feasible() {
+		return
+	}
+	var open []int32
+	for _, site := range core.OpenSites(found.Units) {
+		open = append(open, int32(site))
+	}
+	w := s.worker(0)
+	w.begin(s.best, 0, nil)
+	if w.offer(open); s.best == nil {
+		s.plant(w.best)
+		return
+	}
+	s.absorb(&outcome{best: w.best})
 }
 
 // plant makes the root of the tree, given a first plan.
@@ -69,7 +107,8 @@ func (s *search) plant(first *plan) {
 	s.best, s.trails = first, [2]*plan{first, first}
 	root := &node{choice: s.root.clone(), penalised: math.Inf(-1)}
 	if s.best.unserved > 0 {
-		root.cover = newAscent(s.first.coverTable(&s.root), &s.root)
+		s.cover = s.first.coverTable(&s.root)
+		root.cover = newAscent(s.cover, &s.root)
 	}
 	s.pool = []*node{root}
 }
@@ -104,6 +143,7 @@ type outcome struct {
 
 func (s *search) runRound() {
 	s.round++
+	s.mayServeMore = !s.standing().mostServed
 	nodes, explorers := s.schedule()
 	outcomes := make([]outcome, len(nodes)+explorers)
 	core.Parallel(len(s.workers), len(outcomes), func(number, task int) {
@@ -211,18 +251,16 @@ func (s *search) explore(w *worker, trail int) *plan {
 		from, guides[0] = s.best, s.best.open
 	}
 	guides = slices.Delete(guides, trail, trail+1)
-	e := w.explorer
-	e.load(from.open)
-	guide := guides[e.random.IntN(len(guides))]
-	e.follow(guide)
-	if s.repack != nil && e.random.IntN(4) > 0 {
+	guide := guides[w.explorer.random.IntN(len(guides))]
+	switch {
+	case s.repack != nil && w.explorer.random.IntN(4) > 0:
 		return w.anneal(from, guide)
+	case s.simple != s.first || !s.Instance.Limits.OnlyCount():
+		return w.wander(from, guide)
+	case CoverOn > 0 && s.mayServeMore && (s.round+trail)%2 == 0:
+		return w.exploreCover(from, guide)
 	}
-	if s.simple != s.first || !s.Instance.Limits.OnlyCount() {
-		return w.wander(from)
-	}
-	e.descend(w.exhausted)
-	return w.offer(e.explore(w.exhausted))
+	return w.offer(w.explorer.explore(from.open, guide, w.exhausted))
 }
 
 // standing is what is known of the best plan.

@@ -1,7 +1,8 @@
 package median
 
 import (
-	"math"
+	"cmp"
+"math"
 	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
@@ -78,7 +79,37 @@ func newTable(in *core.Instance, matrix *core.Matrix, shares []float64, terms te
 			}
 		}
 	}
+	b.table.gather()
 	return b.table
+}
+
+// gather puts rows that start with the same sites together, and their entries too unless they are very
+// many. A move then touches rows that lie close in memory, which matters more than anything it computes.
+func (t *table) gather() {
+	const mostCopied = 4 << 20
+	type keyed struct {
+		key uint64
+		row int
+	}
+	order := make([]keyed, len(t.rows))
+	for i := range t.rows {
+		order[i].row = i
+		for k, site := range t.rows[i].site[:min(len(t.rows[i].site), 3)] {
+			order[i].key |= uint64(site) & (1<<21 - 1) << (42 - 21*k)
+		}
+	}
+	slices.SortFunc(order, func(a, b keyed) int { return cmp.Or(cmp.Compare(a.key, b.key), a.row-b.row) })
+	rows := make([]row, len(order))
+	for i, o := range order {
+		rows[i] = t.rows[o.row]
+	}
+	if t.rows = rows; t.entries > mostCopied {
+		return
+	}
+	sites, costs := make([]int32, 0, t.entries), make([]float64, 0, t.entries)
+	for i := range rows {
+		rows[i].site, rows[i].cost = store(&sites, rows[i].site), store(&costs, rows[i].cost)
+	}
 }
 
 // coverTable returns the problem of leaving the least weight unserved, whatever the cost. The order of

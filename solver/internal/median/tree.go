@@ -76,8 +76,7 @@ func (w *worker) costBound(n *node) float64 {
 
 // spent reports whether the bounds show that a node holds no better plan.
 func (w *worker) spent(n *node) bool {
-	least, most := n.room()
-	return least > most || n.unserved >= w.coverGoal().hopeless ||
+	return !n.possible() || n.unserved >= w.coverGoal().hopeless ||
 		n.leaf != nil && n.leaf.floor.compare(w.best.value) >= 0 ||
 		w.servesNoMore(n) && (w.costBound(n) >= w.toBeat() || n.cost != nil && n.penalised >= w.costGoal(n).hopeless)
 }
@@ -123,7 +122,7 @@ func (w *worker) valueLeaf(n *node) bool {
 	if n.settle(); n.free > 0 || n.leaf != nil {
 		return true
 	}
-	if n.leaf = w.offer(n.open()); n.leaf == nil {
+	if n.leaf = w.offer(n.sites(opened)); n.leaf == nil {
 		return false
 	}
 	n.unserved, n.effort = max(n.unserved, n.leaf.floor.unserved), firstEffort
@@ -169,8 +168,12 @@ func (w *worker) suggest(n *node, a *ascent, offer bool) bool {
 	if w.spent(n) {
 		return false
 	}
-	if w.hint = a.rounded(&n.choice); offer {
-		w.offer(w.hint)
+	key, count := a.preference(&n.choice)
+	if w.hint = n.fill(key, count); offer && w.offer(w.hint) == nil {
+		if repaired := w.repair(&n.choice, key, count); repaired != nil {
+			w.hint = repaired
+			w.offer(repaired)
+		}
 	}
 	return true
 }

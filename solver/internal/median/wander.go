@@ -6,10 +6,25 @@ import (
 	"github.com/pgsiting/pgsiting/solver/internal/repack"
 )
 
+// exploreCover looks for a plan that serves more, on the cover table, which is much the smaller, and on
+// which all plans that serve alike are level, so that the search drifts freely among them.
+func (w *worker) exploreCover(from *plan, guide []int32) *plan {
+	if w.coverer == nil {
+		w.coverer = newExplorer(w.cover, &w.root)
+	}
+	e := w.coverer
+	e.random, e.work = w.explorer.random, 0
+	open := e.explore(from.open, guide, func() bool { return e.work >= w.budget || w.cancelled() })
+	w.work += e.work
+	return w.polish(open)
+}
+
 // wander is the explorer for problems with capacities, shares or limits, which the searcher does not
 // see. It proposes moves, and each that could be an improvement is valued in full.
-func (w *worker) wander(from *plan) *plan {
+func (w *worker) wander(from *plan, guide []int32) *plan {
 	e, t := w.explorer, w.first
+	e.load(from.open)
+	e.follow(guide)
 	for e.canMove() && !w.exhausted() {
 		e.journal = e.journal[:0]
 		if out := e.pick(e.open); e.random.IntN(2) == 0 {
@@ -41,7 +56,7 @@ var Hot = 0.4
 var Cold = 0.05
 var Moves = 5000
 
-// anneal is the explorer for few demands of uneven loads. It cools from the loaded plan, at times disturbed,
+// anneal is the explorer for few demands of uneven loads. It cools from a plan, its guide or a disturbed plan,
 // for as long as the budget lasts, and returns the best of what it finds and the plan that it was given.
 func (w *worker) anneal(from *plan, guide []int32) *plan {
 	const workPerMove = 20
@@ -54,13 +69,15 @@ func (w *worker) anneal(from *plan, guide []int32) *plan {
 			start = guide
 		} else if kind == 1 && e.canMove() {
 			e.load(start)
+			e.follow(guide)
 			e.disturb()
 			start = e.plan()
 		}
 		moves := min(Moves*demands, int(w.budget/workPerMove))
 		w.work += int64(workPerMove * max(moves, 100*demands))
 		packing := w.repack.Anneal(start, repack.Settings{
-			Random: e.random, Moves: moves, Hot: Hot * scale, Cold: Cold * scale, Penalty: w.boundPenalty(), Stop: w.cancelled,
+			Random: e.random, Moves: moves, Hot: Hot * scale, Cold: Cold * scale, 
+Lenient: w.typical / 2, Strict: w.typical * float64(int(8)<<e.random.IntN(4)), Stop: w.cancelled,
 		})
 		if packing == nil || !w.allows(packing.Open) {
 			continue

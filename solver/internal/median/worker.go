@@ -24,6 +24,8 @@ type shared struct {
 	neverServed float64
 	// simple is first without capacities and shares, which local search needs. It never overvalues a plan.
 	simple *table
+	// cover is first without costs. It is nil if the first plan serves all that can be served.
+	cover *table
 	grain  value
 	// lightest is the least weight that a row can leave unserved.
 	lightest float64
@@ -92,7 +94,8 @@ func (s *shared) setPenalty() {
 type worker struct {
 	*shared
 	*climber
-	explorer  *explorer
+	// explorer works on the simple table, and coverer, once it is needed, on the cover table.
+	explorer, coverer  *explorer
 	allocator *capacity.Allocator
 	isOpen    []uint8
 
@@ -108,7 +111,7 @@ func (s *shared) newWorker() *worker {
 	sites := len(s.root.state)
 	w := &worker{
 		shared: s, climber: newClimber(sites, len(s.first.rows)+len(s.first.limits)), isOpen: make([]uint8, sites),
-		explorer: &explorer{searcher: newSearcher(s.simple, &s.root), inGuide: make([]bool, sites)},
+		explorer: newExplorer(s.simple, &s.root),
 	}
 	if s.Allocation != nil {
 		w.allocator = s.Allocation.NewAllocator()

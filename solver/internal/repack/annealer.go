@@ -32,8 +32,10 @@ type annealer struct {
 	paid           []float64
 	nearby         [][choices]int32
 	mobile         bool
+	load float64
 
-	value, price float64
+	// value includes the penalty on the unserved weight, but not the price of overload.
+	value, unserved, penalty, price float64
 	// overloaded counts the groups over their capacity.
 	overloaded int
 	bestValue  float64
@@ -45,7 +47,7 @@ func newAnnealer(p *Problem, open []int32, s Settings) *annealer {
 	a := &annealer{
 		Problem: p, Settings: s, groupAt: make([]int32, len(p.in.Sites)), mobile: p.in.Limits.OnlyCount(),
 		groupOf: make([]int32, demands), place: make([]int32, demands), paid: make([]float64, demands),
-		nearby: make([][choices]int32, demands), bestValue: math.Inf(1),
+		nearby: make([][choices]int32, demands), bestValue: math.Inf(1), penalty: s.Lenient,
 	}
 	for j := range a.groupAt {
 		a.groupAt[j] = core.None
@@ -56,12 +58,11 @@ func newAnnealer(p *Problem, open []int32, s Settings) *annealer {
 	}
 	a.groups = append(a.groups, group{site: core.None, capacity: math.Inf(1)})
 	a.findNearby()
-	load := 0.0
 	for i := range int32(demands) {
 		a.join(i, a.nearby[i][0])
-		load += p.in.Loads[i]
+		a.load += p.in.Loads[i]
 	}
-	a.price = s.Hot * float64(demands) / load
+	a.price = s.Hot * float64(demands) / a.load
 	return a
 }
 
@@ -79,7 +80,7 @@ func (a *annealer) findNearby() {
 		for len(list) < choices {
 			list = append(list, unserved)
 		}
-		if a.price > 0 && a.price*a.in.Loads[i] > a.Penalty*a.in.Weights[i]/2 {
+		if a.price > 0 && a.price*a.in.Loads[i] > a.penalty*a.in.Weights[i]/2 {
 			list[choices-1] = unserved
 		}
 	}
@@ -87,7 +88,7 @@ func (a *annealer) findNearby() {
 
 func (a *annealer) costAt(i, site int32) float64 {
 	if site == core.None {
-		return a.Penalty * a.in.Weights[i]
+		return a.penalty * a.in.Weights[i]
 	}
 	return a.cost[int(i)*len(a.groupAt)+int(site)]
 }
@@ -106,8 +107,27 @@ func (a *annealer) join(i, to int32) {
 	a.groupOf[i], a.place[i], a.paid[i] = to, int32(len(g.members)), a.costAt(i, g.site)
 	g.members = append(g.members, i)
 	a.resize(g, g.load+a.in.Loads[i], g.capacity)
-	a.value += a.paid[i]
+	if a.value += a.paid[i]; g.site == core.None {
+		a.unserved += a.in.Weights[i]
+	}
 }
+
+func (a *annealer) setPenalty(penalty float64) {
+	// Where capacity is what leaves demand out, overload must stay dearer than that.
+	if a.rationed() {
+		a.price *= penalty / a.penalty
+	}
+	a.value += (penalty - a.penalty) * a.unserved
+	a.penalty = penalty
+	for _, i := range a.groups[len(a.groups)-1].members {
+		a.paid[i] = a.costAt(i, core.None)
+	}
+}
+
+func (a *annealer) rationed() bool { return a.price*a.load > a.penalty*a.in.TotalWeight/2 }
+
+// worth is the value with served weight put first.
+func (a *annealer) worth() float64 { return a.value + (1000*a.Strict-a.penalty)*a.unserved }
 
 func (a *annealer) move(i, to int32) {
 	g := &a.groups[a.groupOf[i]]
@@ -115,7 +135,9 @@ func (a *annealer) move(i, to int32) {
 	g.members[a.place[i]], a.place[last] = last, a.place[i]
 	g.members = g.members[:len(g.members)-1]
 	a.resize(g, g.load-a.in.Loads[i], g.capacity)
-	a.value -= a.paid[i]
+	if a.value -= a.paid[i]; g.site == core.None {
+		a.unserved -= a.in.Weights[i]
+	}
 	a.join(i, to)
 }
 
@@ -139,7 +161,7 @@ func (a *annealer) sweep(moves int, temperature float64) {
 			a.tryExchange(i, members[pick*uint64(len(members))>>24], temperature)
 		}
 		if a.overloaded == 0 {
-			if feasible++; a.value < a.bestValue-1e-12*a.value {
+			if feasible++; a.worth() < a.bestValue {
 				a.remember()
 			}
 		}
@@ -152,6 +174,7 @@ func (a *annealer) sweep(moves int, temperature float64) {
 }
 
 var Feasible = 0.1
+var Ramp = 2.0
 var Adjust = 1.05
 
 func (a *annealer) accepts(change, temperature float64) bool {
@@ -209,7 +232,7 @@ func (a *annealer) remember() {
 	if a.best == nil {
 		a.best = &snapshot{make([]int32, len(a.groups)-1), make([]int32, len(a.groupOf))}
 	}
-	a.bestValue = a.value
+	a.bestValue = a.worth() * (1 - 1e-12)
 	for g := range a.best.open {
 		a.best.open[g] = a.groups[g].site
 	}

@@ -46,8 +46,9 @@ type Settings struct {
 	Moves int
 	// Hot and Cold are the first and the last temperature. Both are positive.
 	Hot, Cold float64
-	// Penalty is the cost of a unit of unserved weight.
-	Penalty float64
+	// Lenient and Strict are the first and the last cost of a unit of unserved weight. Both are positive.
+	// A strict one from the start would freeze full sites, as hardly any move leaves them just as full.
+	Lenient, Strict float64
 	// Stop is asked now and then whether to end early.
 	Stop func() bool
 }
@@ -70,7 +71,9 @@ func (p *Problem) Anneal(open []int32, s Settings) *Packing {
 		if done%8 == 0 {
 			a.findNearby()
 		}
-		a.sweep(sweep, s.Hot*math.Pow(s.Cold/s.Hot, float64(done)/float64(sweeps)))
+		part := float64(done) / float64(sweeps)
+		a.setPenalty(s.Lenient * math.Pow(s.Strict/s.Lenient, math.Pow(part, Ramp)))
+		a.sweep(sweep, s.Hot*math.Pow(s.Cold/s.Hot, part))
 	}
 	if a.best == nil {
 		return nil

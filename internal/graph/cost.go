@@ -12,6 +12,7 @@ import (
 const (
 	maxQueryBytes  = 256 << 10
 	maxTokens      = 10_000
+	maxWordBytes   = 128
 	maxBrackets    = 40
 	maxDefinitions = 100
 	maxDepth       = 20

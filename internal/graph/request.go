@@ -14,6 +14,7 @@ import (
 	"github.com/graphql-go/graphql/gqlerrors"
 	"github.com/graphql-go/graphql/language/ast"
 	"github.com/graphql-go/graphql/language/location"
+	"github.com/graphql-go/graphql/language/visitor"
 
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
@@ -84,8 +85,26 @@ func (s *Schema) Prepare(request Request) (operation *Operation, refusals []Erro
 	return o, nil
 }
 
+// validate stops at the first few errors, because each costs a search of the schema for suggestions.
 func (o *Operation) validate(rules ...graphql.ValidationRuleFn) []Error {
-	return o.explain(graphql.ValidateDocument(&o.schema.Schema, o.document, rules).Errors)
+	var bounded []graphql.ValidationRuleFn
+	for _, rule := range rules {
+		bounded = append(bounded, func(c *graphql.ValidationContext) *graphql.ValidationRuleInstance {
+			options := rule(c).VisitorOpts
+			unlessEnough := func(leaving bool) visitor.VisitFunc {
+				return func(p visitor.VisitFuncParams) (string, any) {
+					if node, ok := p.Node.(ast.Node); ok && len(c.Errors()) < maxErrors {
+						if visit := visitor.GetVisitFn(options, node.GetKind(), leaving); visit != nil {
+							return visit(p)
+						}
+					}
+					return visitor.ActionNoChange, nil
+				}
+			}
+			return &graphql.ValidationRuleInstance{VisitorOpts: &visitor.VisitorOptions{Enter: unlessEnough(false), Leave: unlessEnough(true)}}
+		})
+	}
+	return o.explain(graphql.ValidateDocument(&o.schema.Schema, o.document, bounded).Errors)
 }
 
 // measure finds the operation to execute, and applies the limits.

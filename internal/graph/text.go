@@ -79,6 +79,8 @@ func tidy(query string) ([]byte, error) {
 			overwrite(place, nullMark)
 		case token[0] == '"' && !bytes.HasPrefix(place, []byte(`"""`)):
 			overwrite(place, escape.ReplaceAllStringFunc(token, joinSurrogates))
+		case token[0] != '"' && len(token) > maxWordBytes:
+			return nil, fmt.Errorf("the query has a name or number over %d bytes long; shorten it", maxWordBytes)
 		}
 		previous = token
 		if tokens++; tokens > maxTokens {

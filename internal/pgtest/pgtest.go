@@ -27,11 +27,14 @@ var (
 	databases atomic.Int64
 )
 
-// Main runs the package's tests, then stops the cluster.
-func Main(m *testing.M) {
+// Main runs the package's tests, then stops the cluster and calls any cleanups.
+func Main(m *testing.M, cleanups ...func() error) {
 	code := m.Run()
 	if server != nil {
-		if err := server.Close(); err != nil {
+		cleanups = append(cleanups, server.Close)
+	}
+	for _, cleanup := range cleanups {
+		if err := cleanup(); err != nil {
 			fmt.Fprintln(os.Stderr, err)
 		}
 	}

@@ -37,7 +37,7 @@ SELECT pg_advisory_xact_lock(hashtextextended('pgsiting:claim:' || name, 0)) FRO
 -- name: claim
 UPDATE siting.runs r
 SET status = 'RUNNING', attempts = attempts + 1, worker = $2, progress = NULL,
-    started_at = now(), lease_until = now() + make_interval(secs => $3)
+    started_at = clock_timestamp(), lease_until = clock_timestamp() + make_interval(secs => $3)
 WHERE id = (SELECT id FROM siting.runs WHERE id = $1 FOR NO KEY UPDATE SKIP LOCKED)
   AND status = 'QUEUED' AND due_at <= clock_timestamp() AND siting.has_turn(r)
 RETURNING {{columns}}

@@ -1,0 +1,9 @@
+package resolvers_test
+
+import (
+	"testing"
+
+	"github.com/pgsiting/pgsiting/internal/pgtest"
+)
+
+func TestMain(m *testing.M) { pgtest.Main(m) }

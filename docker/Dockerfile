@@ -1,0 +1,17 @@
+# Build from the repository's root: docker build -f docker/Dockerfile -t pgsiting .
+FROM golang:1.26 AS build
+WORKDIR /src
+COPY go.mod go.sum ./
+RUN go mod download
+COPY . .
+ARG VERSION=dev
+RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X github.com/pgsiting/pgsiting/internal/cli.version=${VERSION}" -o /pgsiting .
+
+FROM scratch
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
+COPY --from=build /pgsiting /pgsiting
+USER 65532:65532
+EXPOSE 8080
+ENV PGSITING_LOG_FORMAT=json
+ENTRYPOINT ["/pgsiting"]
+CMD ["serve", "--listen", "0.0.0.0:8080"]

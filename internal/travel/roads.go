@@ -48,10 +48,11 @@ type joined struct {
 }
 
 func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool) (*byRoad, error) {
-	if _, err := db.RequireExtension(ctx, tables.Tx, "pgrouting"); err != nil {
+	version, err := db.RequireExtension(ctx, tables.Tx, "pgrouting")
+	if err != nil {
 		return nil, err
 	}
-	read, err := roads.Read(ctx, tables, pool, t.settings, t.periods, t.data.Extent)
+	read, err := roads.Read(ctx, tables, t.settings, t.periods, t.data.Extent)
 	if err != nil {
 		return nil, err
 	}
@@ -61,13 +62,13 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 	if settings.OffRoadKph != nil {
 		r.offRoad = 3.6 / *settings.OffRoadKph / cmp.Or(t.Unit.Seconds(), scenario.CostSeconds.Seconds())
 	}
-	points, err := r.locate(ctx, sitePlaces(t.data.Sites))
+	points, err := r.locate(ctx, tables.Tx, sitePlaces(t.data.Sites))
 	if err != nil {
 		return nil, err
 	}
 	for _, period := range read.Periods {
 		p := &roadPeriod{Graph: period.Graph, demand: map[*source.Demand]*joined{}}
-		if p.router, err = route.NewRouter(ctx, pool, route.NewGraph(p.Nodes, p.Arcs)); err != nil {
+		if p.router, err = route.NewRouter(pool, version, route.NewGraph(p.Nodes, p.Arcs)); err != nil {
 			return nil, err
 		}
 		p.sites, p.Arcs = p.SnapAll(points, r.snapMetres, network.Usable), nil
@@ -105,7 +106,7 @@ func (t *Travel) explainSites(r *byRoad) {
 }
 
 // locate returns places in the roads' SRID.
-func (r *byRoad) locate(ctx context.Context, places []source.Place) ([]plane.Point, error) {
+func (r *byRoad) locate(ctx context.Context, q db.Querier, places []source.Place) ([]plane.Point, error) {
 	points := make([]plane.Point, len(places))
 	inDegrees := r.SRID == catalog.WGS84 && r.srid != r.SRID
 	for i, place := range places {
@@ -116,7 +117,7 @@ func (r *byRoad) locate(ctx context.Context, places []source.Place) ([]plane.Poi
 	if inDegrees {
 		return points, nil
 	}
-	return points, roads.Transform(ctx, r.pool, points, r.srid, r.SRID)
+	return points, roads.Transform(ctx, q, points, r.srid, r.SRID)
 }
 
 // join snaps a table of demand, once.
@@ -125,10 +126,13 @@ func (r *byRoad) join(ctx context.Context, demand *source.Demand, period int) (j
 	if j = p.demand[demand]; j != nil {
 		return j, nil
 	}
+	if err := r.Save(ctx, r.pool); err != nil {
+		return nil, err
+	}
 	j = new(joined)
 	if first := r.periods[0].demand[demand]; first != nil {
 		j.points = first.points
-	} else if j.points, err = r.locate(ctx, demand.Places); err != nil {
+	} else if j.points, err = r.locate(ctx, r.pool, demand.Places); err != nil {
 		return nil, err
 	}
 	j.snaps = p.SnapAll(j.points, r.snapMetres, network.Usable)

@@ -53,7 +53,8 @@ type query struct {
 // visitor takes the costs from one site. It may overwrite the slices, but must not keep them.
 type visitor func(site int, demands []int32, costs []float64) error
 
-// Load reads the travel tables through the catalogue's transaction. The pool is for routing and the cache.
+// Load reads the travel tables through the catalogue's transaction. The pool is for routing
+// and the cache, and is not used until later calls.
 func Load(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool, settings scenario.Travel, data *source.Data) (*Travel, error) {
 	t := &Travel{Unit: settings.Unit, settings: settings, data: data, periods: settings.Periods}
 	if len(t.periods) == 0 {

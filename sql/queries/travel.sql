@@ -21,13 +21,13 @@ INSERT INTO siting.travel_graphs (key, sources, targets, costs) VALUES ($1, $2, 
 ON CONFLICT DO NOTHING
 
 -- name: cache_get
-WITH touched AS (
-    UPDATE siting.travel_cache SET used_at = now()
-    WHERE key IN (SELECT key FROM siting.travel_cache
-                  WHERE key = ANY ($1::bytea[]) AND reach >= $2 AND used_at < now() - interval '1 minute'
-                  FOR NO KEY UPDATE SKIP LOCKED)
-)
 SELECT key, body FROM siting.travel_cache WHERE key = ANY ($1::bytea[]) AND reach >= $2
+
+-- name: cache_touch
+UPDATE siting.travel_cache SET used_at = now()
+WHERE key IN (SELECT key FROM siting.travel_cache
+              WHERE key = ANY ($1::bytea[]) AND used_at < now() - interval '1 minute'
+              FOR NO KEY UPDATE SKIP LOCKED)
 
 -- name: cache_put
 INSERT INTO siting.travel_cache AS held (key, body, kind, reach)

@@ -38,20 +38,30 @@ type Entry struct {
 	Body []byte
 }
 
-// Get returns the entries that exist and were put with at least this reach.
+// Get returns the entries that exist and were put with at least this reach. It only reads.
 func Get(ctx context.Context, q db.Querier, reach float64, keys ...Key) (map[Key][]byte, error) {
-	wanted := make([][]byte, len(keys))
-	for k := range keys {
-		wanted[k] = keys[k][:]
-	}
 	bodies := map[Key][]byte{}
 	var key, body []byte
-	rows, _ := q.Query(ctx, db.SQL("travel.cache_get"), wanted, reach)
+	rows, _ := q.Query(ctx, db.SQL("travel.cache_get"), asBytes(keys), reach)
 	_, err := pgx.ForEachRow(rows, []any{&key, &body}, func() error {
 		bodies[Key(key)] = body
 		return nil
 	})
 	return bodies, err
+}
+
+// Touch marks entries as lately used. It never waits.
+func Touch(ctx context.Context, q db.Querier, keys ...Key) error {
+	_, err := q.Exec(ctx, db.SQL("travel.cache_touch"), asBytes(keys))
+	return err
+}
+
+func asBytes(keys []Key) [][]byte {
+	list := make([][]byte, len(keys))
+	for k := range keys {
+		list[k] = keys[k][:]
+	}
+	return list
 }
 
 // Put stores entries of one kind. An entry replaces one with the same key and a shorter reach.

@@ -5,8 +5,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/jackc/pgx/v5"
-
 	"github.com/pgsiting/pgsiting/internal/catalog"
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/scenario"
@@ -176,19 +174,30 @@ func (r *reader) cut(lines []plane.Line, rows []int32, cuts []topology.Cut) []ne
 }
 
 // topology returns the cached topology, or builds it. Speeds and one-way flags are no part of it.
-func (r *reader) topology(ctx context.Context, lines []plane.Line, settings topology.Settings) (built *topology.Topology, err error) {
+func (r *reader) topology(ctx context.Context, lines []plane.Line, settings topology.Settings) (*topology.Topology, error) {
 	key := cache.KeyOf("topology 1", topology.Input(r.scale, lines, settings))
-	err = cache.Alone(ctx, r.pool, key, func(tx pgx.Tx) error {
-		bodies, err := cache.Get(ctx, tx, 0, key)
-		if err != nil {
-			return err
-		}
-		if body, ok := bodies[key]; ok {
-			built, err = topology.Parse(body)
-			return err
-		}
-		built, r.Built = topology.Build(r.scale, lines, settings), true
-		return cache.Put(ctx, tx, "topology", 0, cache.Entry{Key: key, Body: built.Bytes()})
-	})
-	return built, err
+	bodies, err := cache.Get(ctx, r.tables.Tx, 0, key)
+	if err != nil {
+		return nil, err
+	}
+	r.unsaved = &cache.Entry{Key: key}
+	if body, ok := bodies[key]; ok {
+		return topology.Parse(body)
+	}
+	built := topology.Build(r.scale, lines, settings)
+	r.unsaved.Body = built.Bytes()
+	return built, nil
+}
+
+// Save caches the topology that Read built, or marks the cached one as used. Read cannot, as its
+// transaction only reads, and waiting for a second connection while holding one could deadlock.
+func (m *Map) Save(ctx context.Context, q db.Querier) error {
+	entry := m.unsaved
+	switch m.unsaved = nil; {
+	case entry == nil:
+		return nil
+	case entry.Body == nil:
+		return cache.Touch(ctx, q, entry.Key)
+	}
+	return cache.Put(ctx, q, "topology", 0, *entry)
 }

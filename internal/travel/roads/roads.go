@@ -5,12 +5,12 @@ package roads
 import (
 	"context"
 	"fmt"
-
-	"github.com/jackc/pgx/v5/pgxpool"
+	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/catalog"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/travel/cache"
 	"github.com/pgsiting/pgsiting/internal/travel/network"
 	"github.com/pgsiting/pgsiting/internal/travel/plane"
 )
@@ -29,8 +29,9 @@ type Map struct {
 	// Turned lists the edges of Period.Whole that were drawn backward, and Astray those that do not
 	// end at their vertex.
 	Turned, Astray []int
-	// Built is set if a topology had to be built, as it was not in the cache.
-	Built bool
+
+	// unsaved is the topology, with no body if it came from the cache.
+	unsaved *cache.Entry
 }
 
 // Period is the roads at one time of day.
@@ -44,7 +45,6 @@ type Period struct {
 type reader struct {
 	*Map
 	tables  *catalog.Catalog
-	pool    *pgxpool.Pool
 	layer   *catalog.Layer
 	periods []scenario.Period
 	scale   *plane.Scale
@@ -54,9 +54,9 @@ type reader struct {
 }
 
 // Read reads travel's roads or centrelines, which must lie near the demand's extent. There must be
-// at least one period. The pool is for the cache.
-func Read(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool, travel scenario.Travel, periods []scenario.Period, demand catalog.Extent) (*Map, error) {
-	r := &reader{Map: &Map{Unit: travel.Unit}, tables: tables, pool: pool, periods: periods}
+// at least one period.
+func Read(ctx context.Context, tables *catalog.Catalog, travel scenario.Travel, periods []scenario.Period, demand catalog.Extent) (*Map, error) {
+	r := &reader{Map: &Map{Unit: travel.Unit}, tables: tables, periods: periods}
 	var err error
 	if travel.Roads != nil {
 		if err = r.open(ctx, "travel.roads", travel.Roads.Layer, demand); err == nil {
@@ -130,12 +130,9 @@ func anyOpen(edges []network.Edge) bool {
 // warn adds a warning that begins with the roads' field and table, unless it is there already.
 func (r *reader) warn(format string, args ...any) {
 	warning := r.layer.Fault("", format, args...).Error()
-	for _, given := range r.Warnings {
-		if given == warning {
-			return
-		}
+	if !slices.Contains(r.Warnings, warning) {
+		r.Warnings = append(r.Warnings, warning)
 	}
-	r.Warnings = append(r.Warnings, warning)
 }
 
 // name words some of the roads' rows.

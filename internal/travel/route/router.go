@@ -36,12 +36,8 @@ type Router struct {
 	start db.Fragment
 }
 
-// NewRouter checks that the database can route.
-func NewRouter(ctx context.Context, pool *pgxpool.Pool, graph *Graph) (*Router, error) {
-	version, err := db.RequireExtension(ctx, pool, "pgrouting")
-	if err != nil {
-		return nil, err
-	}
+// NewRouter returns a router for a database with this version of pgRouting.
+func NewRouter(pool *pgxpool.Pool, version string, graph *Graph) (*Router, error) {
 	start, err := startColumn(version)
 	if err != nil {
 		return nil, err
@@ -160,6 +156,9 @@ func recall(ctx context.Context, q db.Querier, batch []search, limit float64) (m
 		if !s.done && len(s.entries) > 0 {
 			missing = append(missing, s)
 		}
+	}
+	if len(bodies) > 0 && err == nil {
+		err = cache.Touch(ctx, q, keys...)
 	}
 	return missing, err
 }

@@ -19,6 +19,7 @@ func Fields(queue *jobs.Queue) []graph.Field {
 		r.runFields(),
 		r.studyFields(),
 		r.frontFields(),
+		r.checkFields(),
 
 		r.tableFields(),
 

@@ -16,6 +16,7 @@ import (
 
 type commands struct {
 	Solve   solveCommand   `cmd:"" help:"Run a scenario here and now."`
+	Check   checkCommand   `cmd:"" help:"Find what is wrong with a scenario's roads and points, without solving it."`
 	Study   studyCommand   `cmd:"" help:"Run a scenario over counts, seeds or methods, and report statistics."`
 	Publish publishCommand `cmd:"" help:"Write one plan of a Pareto front as layers."`
 	Demo    demoCommand    `cmd:"" help:"Solve a generated town in a private database."`

@@ -34,7 +34,7 @@ func TestCheckListsEachProblem(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return report, pgtest.Value[string](t, pool, `SELECT coalesce(string_agg(concat_ws(' ', problem, role, source_id, round(ST_X(p) - 500000), round(ST_Y(p) - 5500000)), '; ' ORDER BY problem, role), '')
+		return report, pgtest.Value[string](t, pool, `SELECT coalesce(string_agg(concat_ws(' ', problem, role, source_id, round(ST_X(p) - 500000), (ST_Y(p) - 5500000)::integer), '; ' ORDER BY problem, role), '')
 			FROM (TABLE siting_results.t_check_roads UNION ALL TABLE siting_results.t_check_points) found, ST_Centroid(geom) p`)
 	}
 	report, found := run(`{"roads": {"table": "roads"}}`)

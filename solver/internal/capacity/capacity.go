@@ -65,7 +65,7 @@ type Problem struct {
 	counted bool
 
 	sample *Problem
-	byCost []func() core.Column
+	ladder func() *ladder
 }
 
 // New prepares the allocations of an instance. shares has the fraction of a demand that goes to
@@ -80,12 +80,7 @@ func New(in *core.Instance, shares []float64, rule Rule) (*Problem, error) {
 	p.countCapacities(in.Sites)
 	p.setPriorities(in.Loads)
 	p.sample = p.newSample()
-	if rule == Ranked {
-		p.byCost = make([]func() core.Column, len(in.Sites))
-		for j := range p.byCost {
-			p.byCost[j] = sync.OnceValue(func() core.Column { return sortedColumn(matrix, j) })
-		}
-	}
+	p.ladder = sync.OnceValue(func() *ladder { return newLadder(matrix) })
 	return p, nil
 }
 
@@ -179,6 +174,7 @@ type Allocator struct {
 	// choice is the arc of each piece, and room what each node has left, in a whole allocation.
 	choice []int32
 	room   []int64
+	marks  []uint64 // the places on the ladder of the open sites' pairs
 	// relaxed has each node's price in the relaxation, and lastPrice each site's in the last one.
 	relaxed, lastPrice []Value
 	scout              *Allocator // of the sample

@@ -2,91 +2,79 @@ package capacity
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
 )
 
-// sortedColumn returns a site's column by rising cost, and then by demand.
-func sortedColumn(matrix *core.Matrix, site int) core.Column {
-	demands, costs := matrix.Column(site)
-	order := make([]int32, len(demands))
-	for k := range order {
-		order[k] = int32(k)
-	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(costs[a], costs[b]), cmp.Compare(a, b)) })
-	sorted := make([]float64, len(costs))
-	for k, at := range order {
-		order[k], sorted[k] = demands[at], costs[at]
-	}
-	return core.Column{Demands: order, Costs: sorted}
+// ladder is every pair in the order that the rule Ranked meets them: by cost, demand and site.
+type ladder struct {
+	pairs []pair
+	rungs [][]int32 // by site: the places of its pairs
 }
 
-// cursor is what is left of one open site's sorted column.
-type cursor struct {
-	core.Column
-	site int
-	room int64
+type pair struct {
+	cost         float64
+	demand, site int32
 }
 
-func (c *cursor) before(d *cursor) bool {
-	if c.Costs[0] != d.Costs[0] {
-		return c.Costs[0] < d.Costs[0]
+func newLadder(matrix *core.Matrix) *ladder {
+	l := &ladder{pairs: make([]pair, 0, matrix.Pairs()), rungs: make([][]int32, matrix.Sites())}
+	for j := range l.rungs {
+		demands, costs := matrix.Column(j)
+		l.rungs[j] = make([]int32, 0, len(demands))
+		for k, i := range demands {
+			l.pairs = append(l.pairs, pair{costs[k], i, int32(j)})
+		}
 	}
-	return c.Demands[0] < d.Demands[0] || c.Demands[0] == d.Demands[0] && c.site < d.site
+	slices.SortFunc(l.pairs, func(a, b pair) int {
+		if a.cost != b.cost {
+			return cmp.Compare(a.cost, b.cost)
+		}
+		return int(cmp.Or(a.demand-b.demand, a.site-b.site))
+	})
+	for place, p := range l.pairs {
+		l.rungs[p.site] = append(l.rungs[p.site], int32(place))
+	}
+	return l
 }
 
-// allocateRanked merges the open sites' sorted columns, and takes each pair whose demand still
-// lacks a level and whose site has room for that level.
+// allocateRanked marks the open sites' pairs on the ladder and climbs it, taking each pair whose
+// demand still lacks a level and whose site has room for that level. It costs O(those pairs).
 func (a *Allocator) allocateRanked(open []int, radius float64) {
-	levels := len(a.shares)
-	a.arcs, a.first = resize(a.arcs, len(a.pieces)), resize(a.first, len(a.loads))
+	ladder, levels := a.ladder(), len(a.shares)
+	a.marks = resize(a.marks, (len(ladder.pairs)+63)/64)
+	clear(a.marks)
+	for _, j := range open {
+		for _, place := range ladder.rungs[j] {
+			a.marks[place/64] |= 1 << (place % 64)
+		}
+	}
+	a.first, a.room = resize(a.first, len(a.loads)), append(a.room[:0], a.capacity...)
 	given := a.first
 	clear(given)
-	var queue []*cursor
-	for _, j := range open {
-		if column := a.byCost[j](); len(column.Demands) > 0 {
-			queue = append(queue, &cursor{column, j, a.capacity[j]})
-			promote(queue)
-		}
-	}
-	// The queue is sorted with the next pair last.
-	for len(queue) > 0 && queue[len(queue)-1].Costs[0] <= radius {
-		c := queue[len(queue)-1]
-		i := c.Demands[0]
-		if piece := int(i)*levels + int(given[i]); int(given[i]) < levels && a.pieces[piece] <= c.room {
-			c.room -= a.pieces[piece]
-			a.arcs[piece] = arc{int32(c.site), c.Costs[0]}
-			given[i]++
-		}
-		// Pairs that can no longer be taken are skipped here, where no ordering is paid for.
-		next := 1
-		for ; next < len(c.Demands); next++ {
-			if i := int(c.Demands[next]); int(given[i]) < levels && (levels > 1 || a.pieces[i] <= c.room) {
-				break
+	for word, marks := range a.marks {
+		for ; marks != 0; marks &= marks - 1 {
+			place := 64*word + bits.TrailingZeros64(marks)
+			p := &ladder.pairs[place]
+			level := int(given[p.demand])
+			if piece := int(p.demand)*levels + level; level < levels && a.pieces[piece] <= a.room[p.site] && p.cost <= radius {
+				a.room[p.site] -= a.pieces[piece]
+				a.choice[piece] = int32(place)
+				given[p.demand]++
 			}
-		}
-		if c.Demands, c.Costs = c.Demands[next:], c.Costs[next:]; len(c.Demands) == 0 {
-			queue = queue[:len(queue)-1]
-		} else {
-			promote(queue)
 		}
 	}
 	a.clearResult()
 	for i := range a.loads {
 		for level, share := range a.shares {
-			if to := a.arcs[i*levels+level]; level < int(given[i]) {
-				a.assign(i, int(to.node), level+1, share, to.cost)
+			if level < int(given[i]) {
+				p := &ladder.pairs[a.choice[i*levels+level]]
+				a.assign(i, int(p.site), level+1, share, p.cost)
 			} else {
 				a.result.Value.Unserved += a.weights[i] * share
 			}
 		}
-	}
-}
-
-// promote moves the queue's last cursor to its place.
-func promote(queue []*cursor) {
-	for k := len(queue) - 1; k > 0 && queue[k-1].before(queue[k]); k-- {
-		queue[k-1], queue[k] = queue[k], queue[k-1]
 	}
 }

@@ -51,6 +51,7 @@ func SolveCenter(ctx context.Context, run *core.Run, matrix *core.Matrix) (done 
 	for n, effort := range efforts {
 		c.narrow(ctx, effort, n == 2)
 	}
+	settleTies(ctx, run)
 	best, _ := run.Best()
 	return run.Proven() || !c.score.Better(best.Score) && !c.capacitated
 }

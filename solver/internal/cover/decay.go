@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/pgsiting/pgsiting/solver/internal/capacity"
 	"github.com/pgsiting/pgsiting/solver/internal/core"
 	"github.com/pgsiting/pgsiting/solver/internal/setcover"
 )
@@ -59,6 +60,9 @@ func (g *Gradual) Describe(_ context.Context, plan core.Solution) (*core.Report,
 
 // Solve implements core.Engine.
 func (g *Gradual) Solve(ctx context.Context, run *core.Run) (bool, error) {
+	if g.in.Limits.OnlyCount() {
+		return solveAsMedian(ctx, run, byLostCredit(g.in, g.matrix, g.credit), capacity.Whole, nil)
+	}
 	p := newProgram(g.in, nil)
 	p.Slack = g.slack()
 	for i, weight := range g.in.Weights {

@@ -37,11 +37,11 @@ func (d *Dispersion) Solve(ctx context.Context, run *core.Run) (bool, error) {
 		if open := core.OpenSites(best.Units); len(open) == len(spread) && d.room(open) > d.room(spread) {
 			spread = open
 		}
-		search := &cliqueSearch{ctx: ctx, work: patience / 4}
+		long := &cliqueSearch{ctx: ctx, work: patience / 4}
 		if run.Exact {
-			search.work = math.MaxInt
+			long.work = math.MaxInt
 		}
-		spread, proven = d.widen(search, kept, spread)
+		spread, proven = d.widen(long, kept, spread)
 	}
 	if proven {
 		bound = min(bound, d.room(spread))
@@ -59,9 +59,9 @@ func (d *Dispersion) planOf(open []int) []int {
 }
 
 // widen returns the most widely spread plan that it finds, and whether there is none wider.
-func (d *Dispersion) widen(search *cliqueSearch, kept, spread []int) (_ []int, proven bool) {
-	for len(d.in.Sites) <= cliqueSites && !search.spent() {
-		wider, settled := d.widerThan(search, kept, len(spread)-len(kept), d.room(spread))
+func (d *Dispersion) widen(cliques *cliqueSearch, kept, spread []int) (_ []int, proven bool) {
+	for len(d.in.Sites) <= cliqueSites && !cliques.spent() {
+		wider, settled := d.widerThan(cliques, kept, len(spread)-len(kept), d.room(spread))
 		if wider == nil {
 			return spread, settled
 		}
@@ -89,7 +89,7 @@ func (d *Dispersion) farthestFirst(kept []int, count int) []int {
 
 // widerThan looks for the kept sites and count more with over the given room.
 // If it returns none, settled says whether that is because there are none.
-func (d *Dispersion) widerThan(search *cliqueSearch, kept []int, count int, room float64) (open []int, settled bool) {
+func (d *Dispersion) widerThan(cliques *cliqueSearch, kept []int, count int, room float64) (open []int, settled bool) {
 	var sites []int
 	for j, site := range d.in.Sites {
 		if !site.Kept() && !slices.ContainsFunc(kept, func(k int) bool { return d.distance(j, k) <= room }) {
@@ -101,7 +101,7 @@ func (d *Dispersion) widerThan(search *cliqueSearch, kept []int, count int, room
 		p, q := d.in.Sites[j].Point, d.in.Sites[k].Point
 		return cmp.Compare(p.X+p.Y/3, q.X+q.Y/3)
 	})
-	clique, settled := search.find(graphOf(len(sites), func(a, b int) bool { return d.distance(sites[a], sites[b]) > room }), count)
+	clique, settled := cliques.find(graphOf(len(sites), func(a, b int) bool { return d.distance(sites[a], sites[b]) > room }), count)
 	if clique == nil {
 		return nil, settled
 	}

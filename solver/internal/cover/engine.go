@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
+	"github.com/pgsiting/pgsiting/solver/internal/search"
 	"github.com/pgsiting/pgsiting/solver/internal/setcover"
 )
 
@@ -73,6 +74,7 @@ func advance(run *core.Run, work int) {
 // false if the generic search still has work to do, as when the program is only
 // a relaxation, or a least bad plan is needed to explain why none is feasible.
 func (p *program) solve(ctx context.Context, run *core.Run) (done bool) {
+	defer settleTies(ctx, run)
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	// faithful says that the engine's best plan is worth to the model what it is to the engine.
@@ -104,7 +106,11 @@ func (p *program) solve(ctx context.Context, run *core.Run) (done bool) {
 		advance(run, work)
 	}
 	options.Assist = func(ctx context.Context) []int32 {
-		run.Search(ctx)
+		limited, cancel := search.Share(ctx, 0.7) // leaves time for the bound
+		defer cancel()
+		if run.Search(limited); limited.Err() != nil && !run.Proven() {
+			run.CutShort()
+		}
 		best, _ := run.Best()
 		return p.columns(best.Units)
 	}

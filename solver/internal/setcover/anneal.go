@@ -1,7 +1,6 @@
 package setcover
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -101,7 +100,8 @@ func (a *annealer) setLimits() {
 	}
 }
 
-var Hot, Cold = 0.05, 0.003
+// A run cools between these fractions of the weight that a typical column holds alone.
+const hot, cold = 0.05, 0.003
 
 func (a *annealer) anneal(ctx context.Context, pool []int32, work int) {
 	a.reset()
@@ -130,7 +130,7 @@ func (a *annealer) anneal(ctx context.Context, pool []int32, work int) {
 	typical := a.typicalLoss()
 	for a.work-begun < work && ctx.Err() == nil {
 		a.rng.Shuffle(len(pool), func(x, y int) { pool[x], pool[y] = pool[y], pool[x] })
-		sweep(typical * Hot * math.Pow(Cold/Hot, float64(a.work-begun)/float64(work)))
+		sweep(typical * hot * math.Pow(cold/hot, float64(a.work-begun)/float64(work)))
 	}
 	a.reset()
 	for _, j := range best.cols {
@@ -325,49 +325,4 @@ func (a *annealer) shift(j, slot, by int32) {
 		a.holder[i] = holder
 	}
 	a.work += 4 * len(a.m.rowsOf[j])
-}
-
-// guide is what the lanes have learnt in earlier rounds. It is read-only during a round.
-type guide struct {
-	regret []float64 // see tree.regret
-	elite  []plan
-}
-
-const eliteSize = 8
-
-var Fav = 12
-
-func everyColumn(m *matrix) []int32 {
-	cols := make([]int32, m.Columns)
-	for j := range cols {
-		cols[j] = int32(j)
-	}
-	return cols
-}
-
-// favoured returns the columns of least regret: a random multiple of a plan's size.
-func (g *guide) favoured(m *matrix, rng *rand.Rand) []int32 {
-	cols := everyColumn(m)
-	if g.regret == nil || len(g.elite) == 0 {
-		return cols
-	}
-	slices.SortStableFunc(cols, func(j, k int32) int { return cmp.Compare(g.regret[j], g.regret[k]) })
-	return cols[:min(len(cols), 50+len(g.elite[0].cols)*(Fav/2+rng.IntN(Fav)))]
-}
-
-func (g *guide) eliteColumns(more ...[]int32) []int32 {
-	cols := slices.Concat(more...)
-	for _, p := range g.elite {
-		cols = append(cols, p.cols...)
-	}
-	slices.Sort(cols)
-	return slices.Compact(cols)
-}
-
-// admit keeps the best plans of distinct value.
-func (g *guide) admit(plans []plan) {
-	g.elite = append(g.elite, plans...)
-	slices.SortStableFunc(g.elite, func(p, q plan) int { return cmp.Compare(p.objective, q.objective) })
-	g.elite = slices.CompactFunc(g.elite, func(p, q plan) bool { return math.Abs(p.objective-q.objective) <= 1e-9*p.objective })
-	g.elite = g.elite[:min(len(g.elite), eliteSize)]
 }

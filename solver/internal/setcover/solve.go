@@ -53,8 +53,6 @@ const (
 	longestRound = 500_000_000
 )
 
-var MaxSpent = 1 << 60
-
 type solver struct {
 	*reduction
 	m         *matrix
@@ -76,11 +74,11 @@ func Solve(ctx context.Context, p *Problem, options Options) Result {
 	s := newSolver(r, options)
 	last := s.result()
 	spent, foundAt := 0, 0
-	for work := firstRound; !last.Proven && ctx.Err() == nil && spent < MaxSpent; work = min(2*work, longestRound) {
+	for work := firstRound; !last.Proven && ctx.Err() == nil; work = min(2*work, longestRound) {
 		if last.Found && options.Below != nil || options.Patience > 0 && spent-foundAt > max(options.Patience, 2*foundAt) {
 			break
 		}
-		if options.Assist != nil && len(s.searchers) == 0 && spent > 500*s.m.pairs+20_000_000 {
+		if options.Assist != nil && len(s.searchers) == 0 && spent > 500*s.m.pairs+500_000_000 {
 			s.adopt(options.Assist(ctx))
 			options.Assist = nil
 		}

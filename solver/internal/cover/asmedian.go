@@ -1,0 +1,86 @@
+package cover
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/pgsiting/pgsiting/solver/internal/capacity"
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+	"github.com/pgsiting/pgsiting/solver/internal/median"
+	"github.com/pgsiting/pgsiting/solver/internal/ordered"
+)
+
+// byLostCredit restates the most credit as the least cost. A pair costs the
+// credit it loses, and one more site, which is kept and has no capacity, takes
+// any demand at a loss of all. Of the limits only the count is carried over.
+func byLostCredit(in *core.Instance, matrix *core.Matrix, credit Credit) *core.Instance {
+	demands, sites := len(in.Weights), len(in.Sites)
+	columns := make([]core.Column, sites+1)
+	for j := range sites {
+		reached, costs := matrix.Column(j)
+		columns[j] = core.Column{Demands: reached, Costs: make([]float64, len(costs))}
+		for k, i := range reached {
+			columns[j].Costs[k] = 1 - credit(costs[k], in.Cutoffs[i])
+		}
+	}
+	columns[sites] = core.Column{Demands: make([]int32, demands), Costs: slices.Repeat([]float64{1}, demands)}
+	for i := range demands {
+		columns[sites].Demands[i] = int32(i)
+	}
+	outside := core.Site{MinUnits: 1, MaxUnits: 1, Capacity: math.Inf(1), District: core.None}
+	return core.NewInstance(core.Instance{
+		Sites: append(slices.Clone(in.Sites), outside), Weights: in.Weights, Loads: in.Loads,
+		Cutoffs: slices.Repeat([]float64{math.Inf(1)}, demands), Stored: core.NewMatrix(demands, columns),
+		Limits: core.Limits{MinOpen: in.Limits.MinOpen + 1, MaxOpen: in.Limits.MaxOpen + 1, CountGiven: true, Budget: math.Inf(1)},
+	})
+}
+
+// solveAsMedian gives an instance from byLostCredit to the median engine, and
+// passes its plans and bounds on to run. With capacities, translate translates an allocation.
+func solveAsMedian(ctx context.Context, run *core.Run, in *core.Instance, rule capacity.Rule, translate func([]core.Assignment) []core.Assignment) (bool, error) {
+	model, err := ordered.New(in, ordered.Spec{Shares: []float64{1}, Rule: rule})
+	if err != nil {
+		return false, err
+	}
+	inner := &core.Run{Instance: in, Model: model, Seed: run.Seed, Workers: run.Workers, Exact: run.Exact}
+	var (
+		mu     sync.Mutex
+		passed = core.Worst()
+	)
+	restore := func(score core.Score) core.Score {
+		return core.Score{Objective: score.Objective - in.TotalWeight, Inexact: score.Inexact}
+	}
+	inner.Changed = func() {
+		mu.Lock()
+		defer mu.Unlock()
+		if best, found := inner.Best(); found && best.Score.Feasible() && best.Score.Better(passed) {
+			plan := core.Solution{Units: best.Units[:len(in.Sites)-1], Score: restore(best.Score)}
+			if assignments, given := best.Detail.([]core.Assignment); given && translate != nil {
+				plan.Detail = translate(assignments)
+			}
+			passed = best.Score
+			run.OfferSolution(plan)
+		}
+		if bound, found := inner.Bound(); found && bound.Feasible() && bound.Bounded() {
+			run.RaiseBound(restore(bound))
+		}
+		run.Advance(inner.Fraction())
+	}
+	inner.Search = func(ctx context.Context) {
+		run.Search(ctx)
+		if best, found := run.Best(); found {
+			inner.Offer(append(slices.Clone(best.Units), 1))
+		}
+	}
+	problem := median.Problem{Instance: in, Shares: []float64{1}, Allocation: model.Capacity, Rule: rule}
+	done, err := problem.Solve(ctx, inner)
+	if inner.Changed(); inner.Proven() {
+		run.Prove()
+	} else if inner.WasCutShort() {
+		run.CutShort()
+	}
+	settleTies(ctx, run)
+	return done, err
+}

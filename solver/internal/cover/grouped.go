@@ -1,0 +1,75 @@
+package cover
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/pgsiting/pgsiting/solver/internal/capacity"
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+	"github.com/pgsiting/pgsiting/solver/internal/setcover"
+)
+
+// grouped merges the demands that the same sites cover and that have the same
+// weight for their load. Divided among stations, the groups serve as much as
+// the demands would, which no other allocation betters.
+type grouped struct {
+	in *core.Instance
+	// exact says that the model's own rule serves just as much.
+	exact     bool
+	allocator sync.Pool
+}
+
+func newGrouped(in *core.Instance, matrix *core.Matrix, rule capacity.Rule) (*grouped, error) {
+	type key struct {
+		row     int
+		density float64
+	}
+	var (
+		rows    setcover.Merger
+		groups  = map[key]int{}
+		columns = make([]core.Column, len(in.Sites))
+		merged  = core.Instance{Sites: slices.Clone(in.Sites)}
+		grain   float64 // every load is a whole multiple of it
+	)
+	for i, weight := range in.Weights {
+		sites, costs := matrix.Row(i)
+		k := key{rows.Add(setcover.Row{Cols: sites}), 0}
+		if weight > 0 {
+			k.density = weight / in.Loads[i]
+		}
+		group, seen := groups[k]
+		if !seen {
+			group, groups[k] = len(groups), len(groups)
+			merged.Weights, merged.Loads = append(merged.Weights, 0), append(merged.Loads, 0)
+			for n, j := range sites { // costs only give the allocation a good start
+				columns[j].Demands, columns[j].Costs = append(columns[j].Demands, int32(group)), append(columns[j].Costs, costs[n])
+			}
+		}
+		merged.Weights[group] += weight
+		merged.Loads[group] += in.Loads[i]
+		for load := in.Loads[i]; load != 0; {
+			grain, load = load, math.Mod(grain, load)
+		}
+	}
+	g := &grouped{exact: rule == capacity.Split}
+	if rule != capacity.Split && grain >= 1 && grain == math.Trunc(grain) {
+		for j := range merged.Sites {
+			merged.Sites[j].Capacity = grain * math.Floor(merged.Sites[j].Capacity*(1+1e-13)/grain)
+		}
+		g.exact = rule == capacity.Whole && grain == slices.Max(in.Loads)
+	}
+	merged.Stored, merged.Cutoffs = core.NewMatrix(len(groups), columns), slices.Repeat([]float64{math.Inf(1)}, len(groups))
+	g.in = core.NewInstance(merged)
+	problem, err := capacity.New(g.in, []float64{1}, capacity.Split)
+	g.allocator.New = func() any { return problem.NewAllocator() }
+	return g, err
+}
+
+// unserved is the least weight that the open sites leave out.
+func (g *grouped) unserved(open []int) float64 {
+	allocator := g.allocator.Get().(*capacity.Allocator)
+	defer g.allocator.Put(allocator)
+	return allocator.Allocate(context.Background(), open, capacity.Options{}).Value.Unserved
+}

@@ -22,18 +22,38 @@ type job struct {
 	cut      bool // time ran out for some search
 	unproven bool // the objective is measured against a plan that is not proven best
 	warnings []string
+	// references are the best scores that building the goal has searched for, in order.
+	// known has those that another job found, to be used in the same order instead.
+	references, known []core.Score
 }
 
-// newJob also returns the context that ends at the time limit.
-func newJob(ctx context.Context, p Problem, settings Settings) (*job, context.Context, context.CancelFunc) {
-	j := &job{problem: p, settings: settings, progress: newReporter(settings)}
-	if settings.TimeLimit > 0 {
-		limited, cancel := context.WithTimeout(ctx, settings.TimeLimit)
-		return j, limited, cancel
+func newJob(p Problem, settings Settings) *job {
+	return &job{problem: p, settings: settings, progress: newReporter(settings)}
+}
+
+// limit returns a context that ends at the time limit.
+func (j *job) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if j.settings.TimeLimit > 0 {
+		return context.WithTimeout(ctx, j.settings.TimeLimit)
 	}
-	return j, ctx, func() {}
+	return context.WithCancel(ctx)
 }
 
+// setUp checks the whole problem and builds its goal.
+func (j *job) setUp(ctx context.Context) (*goal, error) {
+	if err := j.prepare(); err != nil {
+		return nil, err
+	}
+	if err := setLimits(j.in, j.problem, j.traits); err != nil {
+		return nil, err
+	}
+	if err := diagnose.Before(j.in); err != nil {
+		return nil, err
+	}
+	return j.build(ctx, j.problem.Model, j.in, j.problem.Demand)
+}
+
+// prepare checks the sites and the demand, and makes the instance without limits.
 func (j *job) prepare() (err error) {
 	if j.problem.Model == nil {
 		return invalid("model", "there is no model; choose one, such as MEDIAN")
@@ -196,6 +216,11 @@ func (j *job) newRun(in *core.Instance, model core.Model) *core.Run {
 // reference finds a goal's own best score, for another objective to be measured against.
 // It takes at most a share of the time left.
 func (j *job) reference(ctx context.Context, g *goal, share float64) (core.Score, error) {
+	if len(j.known) > 0 {
+		score := j.known[0]
+		j.known = j.known[1:]
+		return score, nil
+	}
 	if err := core.Check(g.model); err != nil {
 		return core.Score{}, core.Within(g.field, err)
 	}
@@ -206,6 +231,7 @@ func (j *job) reference(ctx context.Context, g *goal, share float64) (core.Score
 		j.unproven = true
 		j.warnings = append(j.warnings, "the objective is measured against the best plans found for its parts, which are not proven optimal")
 	}
+	j.references = append(j.references, found.best.Score)
 	return found.best.Score, err
 }
 

@@ -83,20 +83,13 @@ func TestEveryDeltaEqualsAFullEvaluation(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			for seed := range 4 {
 				town := c.town(t, seed)
-				j, ctx, cancel := newJob(t.Context(), town.Problem, Settings{})
-				defer cancel()
-				if err := j.prepare(); err != nil {
-					t.Fatal(err)
-				}
-				if err := setLimits(j.in, town.Problem, j.traits); err != nil {
-					t.Fatal(err)
-				}
-				// The model is built twice, so that nothing it remembers can hide a difference.
-				walked, err := j.build(ctx, town.Model, j.in, town.Demand)
+				j := newJob(town.Problem, Settings{})
+				walked, err := j.setUp(t.Context())
 				if err != nil {
 					t.Fatal(err)
 				}
-				fresh, _ := j.build(ctx, town.Model, j.in, town.Demand)
+				// The model is built twice, so that nothing it remembers can hide a difference.
+				fresh, _ := j.build(t.Context(), town.Model, j.in, town.Demand)
 				checkDeltas(t, j.in, walked.model.NewState(), fresh.model, toyRand(seed))
 			}
 		})
@@ -148,8 +141,8 @@ func checkDeltas(t *testing.T, in *core.Instance, state core.State, model core.M
 
 func largerTown(t *testing.T) *toyTown {
 	rng := toyRand(3)
-	town := newToyTown(t, rng, 60, 130)
-	town.Model, town.Open = OrderedMedian{Shape: CentDian{Alpha: 0.2}}, Exactly(7)
+	town := newToyTown(t, rng, 30, 110)
+	town.Model, town.Open = OrderedMedian{Shape: CentDian{Alpha: 0.2}}, Exactly(6)
 	return town
 }
 

@@ -123,9 +123,10 @@ func (p Part) demand(problem Demand) Demand {
 type tradeoff struct {
 	Multi
 	multi.Roles
-	job   *job
-	in    *core.Instance
-	goals []*goal
+	job    *job
+	in     *core.Instance
+	goals  []*goal
+	states []core.State // one for each goal, made when first needed
 	// achievements has a function for each objective, under MaxMin.
 	achievements []func(float64) float64
 }

@@ -18,8 +18,12 @@ func (t *tradeoff) stage(lead int, ceilings []multi.Ceiling) *goal {
 
 // scores values a plan in each part, and in each objective.
 func (t *tradeoff) scores(units []int) (parts, goals []core.Score) {
-	for _, g := range t.goals {
-		parts = append(parts, core.Evaluate(g.model, units))
+	for k, g := range t.goals {
+		if k == len(t.states) {
+			t.states = append(t.states, g.model.NewState())
+		}
+		t.states[k].Reset(units)
+		parts = append(parts, t.states[k].Score())
 	}
 	return parts, (&multi.Stage{Roles: t.Roles}).Goals(nil, parts)
 }

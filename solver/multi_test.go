@@ -119,7 +119,9 @@ func TestLexicographicEqualsEnumeration(t *testing.T) {
 		center := newOrderedOracle(town, Center{})
 		town.Model = Multi{Combine: Lexicographic, Parts: append([]Part{{Model: Center{}}}, parts...)}
 		oracles = append([]toyPart{func(units []int) toyValue { return center.value(t, units) }}, oracles...)
-		order := func(a, b []int) int { return slices.CompareFunc(toyValues(oracles, a), toyValues(oracles, b), toyValue.compare) }
+		order := func(a, b []int) int {
+			return slices.CompareFunc(toyValues(oracles, a), toyValues(oracles, b), toyValue.compare)
+		}
 		result, want := mustProve(t, town.Problem), slices.MinFunc(town.feasiblePlans(), order)
 		if order(result.Units, want) != 0 || !toyClose(result.Parts[3], -oracles[3](want).objective) {
 			t.Errorf("seed %d: got %v with parts %v; want %v", seed, result.Units, result.Parts, toyValues(oracles, want))

@@ -98,7 +98,7 @@ type Criterion string
 // The criteria.
 const (
 	// ExpectedValue is the mean of the objective over the weight sets, by probability.
-	ExpectedValue Criterion = "EXPECTED_VALUE"
+	ExpectedValue Criterion = "EXPECTED"
 	// WorstCase is the objective under the weight set that suits the plan least.
 	WorstCase Criterion = "WORST_CASE"
 	// LeastRegret minimises the most by which the plan falls short of a weight set's own best plan.

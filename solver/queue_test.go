@@ -58,8 +58,7 @@ func TestBusyEngineFindsTheBestPlanAndNeverBoundsPastIt(t *testing.T) {
 			town.Units, town.Open = 0, Range{Min: 2 + seed%8/4*2, Max: 4}
 		}
 		for _, town.Model = range busyModels(rng, 20) {
-			j, ctx, cancel := newJob(t.Context(), town.Problem, Settings{Seed: int64(seed)})
-			defer cancel()
+			j, ctx := newJob(town.Problem, Settings{Seed: int64(seed)}), t.Context()
 			if err := errors.Join(j.prepare(), setLimits(j.in, town.Problem, j.traits)); err != nil {
 				t.Fatal(err)
 			}

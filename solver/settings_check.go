@@ -18,9 +18,9 @@ func (s Settings) search() search.Settings {
 	}
 }
 
-func (s Settings) check() error {
-	// The lesser limit is for counts that take memory.
-	const steps, plans = 1_000_000_000, 10_000
+func (s Settings) check(sites int) error {
+	const steps, many = 1_000_000_000, 1_000_000
+	held := max(100, min(10_000, 20_000_000/max(sites, 1))) // plans in memory at once
 	annealing, ant := s.Annealing, s.Ant
 	switch {
 	case !slices.Contains([]Method{"", Auto, Exact, Interchange, Tabu, Annealing, Genetic, Hybrid, Ant}, s.Method):
@@ -34,20 +34,20 @@ func (s Settings) check() error {
 	}
 	return cmp.Or(
 		checkCount("workers", s.Workers, steps),
-		checkCount("interchange.starts", s.Interchange.Starts, steps),
+		checkCount("interchange.starts", s.Interchange.Starts, many),
 		checkCount("tabu.tenure", s.Tabu.Tenure, steps),
 		checkCount("tabu.generations", s.Tabu.Generations, steps),
-		checkCount("tabu.neighbours", s.Tabu.Neighbours, 100*plans),
-		checkCount("tabu.starts", s.Tabu.Starts, steps),
+		checkCount("tabu.neighbours", s.Tabu.Neighbours, many),
+		checkCount("tabu.starts", s.Tabu.Starts, many),
 		checkAmount("annealing.startTemperature", &annealing.StartTemperature, maxCost),
 		checkAmount("annealing.endTemperature", &annealing.EndTemperature, maxCost),
 		checkCount("annealing.moves", annealing.Moves, steps),
-		checkCount("annealing.starts", annealing.Starts, steps),
-		checkCount("genetic.population", s.Genetic.Population, plans),
+		checkCount("annealing.starts", annealing.Starts, many),
+		checkCount("genetic.population", s.Genetic.Population, held),
 		checkCount("genetic.generations", s.Genetic.Generations, steps),
 		checkAmount("genetic.crossover", s.Genetic.Crossover, 1),
 		checkAmount("genetic.mutation", s.Genetic.Mutation, 1),
-		checkCount("ant.ants", ant.Ants, plans),
+		checkCount("ant.ants", ant.Ants, held),
 		checkCount("ant.rounds", ant.Rounds, steps),
 		checkCount("ant.jumps", ant.Jumps, steps),
 		checkAmount("ant.roundDeposit", ant.RoundDeposit, maxCost),

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
-	"github.com/pgsiting/pgsiting/solver/internal/diagnose"
 	"github.com/pgsiting/pgsiting/solver/internal/multi"
 )
 
@@ -23,21 +22,13 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 }
 
 func solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
-	if err := settings.check(); err != nil {
+	if err := settings.check(len(p.Sites)); err != nil {
 		return nil, err
 	}
-	j, limited, cancel := newJob(ctx, p, settings)
+	j := newJob(p, settings)
+	limited, cancel := j.limit(ctx)
 	defer cancel()
-	if err := j.prepare(); err != nil {
-		return nil, err
-	}
-	if err := setLimits(j.in, p, j.traits); err != nil {
-		return nil, err
-	}
-	if err := diagnose.Before(j.in); err != nil {
-		return nil, err
-	}
-	g, err := j.build(limited, p.Model, j.in, p.Demand)
+	g, err := j.setUp(limited)
 	if err != nil {
 		return nil, err
 	}
@@ -76,23 +67,28 @@ func evaluate(ctx context.Context, p Problem, units []int) (*Result, error) {
 	if len(units) != len(p.Sites) {
 		return nil, invalid("units", "the plan has %d sites but the problem has %d", len(units), len(p.Sites))
 	}
-	p.Units = 0
+	given := p
+	given.Units = 0
 	for j, n := range units {
-		if p.Units += n; n < 0 || n > maxUnits {
+		if given.Units += n; n < 0 || n > maxUnits {
 			return nil, invalid("units", "the plan has %d units at site %d; it must be from 0 to %d", n, j, maxUnits)
 		}
 	}
-	j, limited, cancel := newJob(ctx, p, Settings{TimeLimit: 10 * time.Second})
-	defer cancel()
+	j := newJob(given, Settings{})
 	if err := j.prepare(); err != nil {
 		return nil, err
 	}
 	if needsReferences(p.Model, p.Demand) {
-		if err := setLimits(j.in, p, j.traits); err != nil {
+		// They are those of the problem as it stands, whatever the size of this plan.
+		asked := newJob(p, Settings{TimeLimit: 10 * time.Second})
+		limited, cancel := asked.limit(ctx)
+		defer cancel()
+		if _, err := asked.setUp(limited); err != nil {
 			return nil, err
 		}
+		j.known, j.warnings = asked.references, asked.warnings
 	}
-	g, err := j.build(limited, p.Model, j.in, p.Demand)
+	g, err := j.build(ctx, p.Model, j.in, p.Demand)
 	if err != nil {
 		return nil, err
 	}

@@ -42,7 +42,8 @@ type tree struct {
 	ctx     context.Context
 	judge   Judge
 	options [][]option
-	effort  int
+	// effort is what is left of the budget.
+	budget, effort int
 
 	toBeat    Value
 	best      []int32
@@ -55,7 +56,7 @@ const maxOptions = 400_000
 
 func (a *Allocator) branchAndBound(ctx context.Context, options Options, judge Judge) {
 	t := &tree{
-		Allocator: a, ctx: ctx, judge: judge, effort: options.Effort, toBeat: a.result.Value,
+		Allocator: a, ctx: ctx, judge: judge, budget: options.Effort, effort: options.Effort, toBeat: a.result.Value,
 		best: slices.Clone(a.choice), potential: make([]int64, len(a.nodes)),
 	}
 	if options.Beat != nil && options.Beat.Better(t.toBeat) {
@@ -203,6 +204,8 @@ func (t *tree) search(waiting []int32, spent Value) {
 	case !hopeful:
 	case forced > 0:
 		t.force(waiting, forced, spent)
+	case t.budget/len(waiting) < 200*len(waiting) && len(waiting) > 100:
+		t.effort = 0 // The effort would not pay for more than a few descents.
 	default:
 		i := waiting[0]
 		others := bound.minus(t.firstFit(i).reduced)

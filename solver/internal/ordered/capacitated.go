@@ -135,14 +135,8 @@ func (s *capacitated) AtBest(m core.Move) core.Score {
 
 // relaxed turns a plan's score without capacities into a bound on its score with them.
 func (m *Model) relaxed(free core.Score) core.Score {
-	// Demand of no weight counts towards the greatest cost, yet capacity may leave it out for nothing.
-	if m.Ranking.Shape == Greatest {
-		for i, weight := range m.Instance.Weights {
-			if weight == 0 && m.Instance.Loads[i] > 0 {
-				free.Objective = 0
-				break
-			}
-		}
+	if m.droppable {
+		free.Objective = 0
 	}
 	return free
 }

@@ -39,6 +39,9 @@ type Model struct {
 	tick   float64
 	missed []int64 // by demand and number of levels served
 	memo   memo
+	// droppable says that some demand counts towards the greatest cost, yet has no weight to be
+	// missed if capacity leaves it out.
+	droppable bool
 }
 
 // New builds a model. The spec is trusted.
@@ -58,6 +61,7 @@ func New(in *core.Instance, spec Spec) (*Model, error) {
 	depth := len(spec.Shares) + 1
 	m.missed = make([]int64, len(in.Weights)*depth)
 	for i, weight := range in.Weights {
+		m.droppable = m.droppable || spec.Ranking.Shape == Greatest && weight == 0 && in.Loads[i] > 0
 		for level, share := range slices.Backward(spec.Shares) {
 			m.missed[i*depth+level] = m.missed[i*depth+level+1] + int64(math.Ceil(weight*share/m.tick))
 		}

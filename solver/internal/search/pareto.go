@@ -94,7 +94,7 @@ func (f FrontSearch) Evolve(ctx context.Context) {
 		for k, child := range s.brood(size, conceive, func(w *walker, k int) { children[k].goals = slices.Clone(w.state.(Goals).Goals()) }) {
 			children[k].Solution = child
 		}
-		population = survivors(append(population, children...), size)
+		population = s.survivors(append(population, children...), size)
 		parents := make([]core.Solution, len(population))
 		for k, parent := range population {
 			parents[k] = parent.Solution
@@ -127,7 +127,7 @@ func (a *individual) beats(b *individual) bool {
 }
 
 // survivors keeps so many different plans, by layers of non-domination and then by room around them.
-func survivors(all []individual, keep int) []individual {
+func (s *search) survivors(all []individual, keep int) []individual {
 	all = slices.DeleteFunc(all, func(a individual) bool { return a.Units == nil })
 	slices.SortStableFunc(all, func(a, b individual) int { return slices.Compare(a.Units, b.Units) })
 	all = slices.CompactFunc(all, func(a, b individual) bool { return slices.Equal(a.Units, b.Units) })
@@ -135,7 +135,7 @@ func survivors(all []individual, keep int) []individual {
 	for len(all) > 0 && len(kept) < keep {
 		var layer, rest []individual
 		for k := range all {
-			if slices.ContainsFunc(all, func(other individual) bool { return other.beats(&all[k]) }) {
+			if s.stopped() || slices.ContainsFunc(all, func(other individual) bool { return other.beats(&all[k]) }) {
 				rest = append(rest, all[k])
 			} else {
 				layer = append(layer, all[k])

@@ -4,9 +4,12 @@
 CREATE EXTENSION IF NOT EXISTS pgrouting CASCADE;
 CREATE ROLE pgsiting LOGIN PASSWORD :'password';
 
--- The role owns the product's schemas, so it can migrate them, and may create nothing else.
+-- The role owns the product's schemas, so it can migrate them.
 CREATE SCHEMA siting AUTHORIZATION pgsiting;
 CREATE SCHEMA siting_results AUTHORIZATION pgsiting;
+
+-- This lets it create QGIS's table of default styles. No other role is given the right.
+GRANT CREATE ON SCHEMA public TO pgsiting;
 
 -- It may read what the superuser loads into schema city.
 CREATE SCHEMA city;

@@ -17,8 +17,8 @@ type compareArgs struct {
 func (r resolver) measureFields() []graph.Field {
 	return []graph.Field{
 		graph.On("measures", "The figures that a service is held to, for the city, each station and each district. They outlast the run's layers. Null until it has succeeded, and if output.measures is off.", r.measures),
-		graph.Query("compare", "Who gains and who loses between two runs on the same demand.", r.compare),
-		graph.Mutation("publishComparison", "Compare two runs, and write who gains and who loses as the layer NAME_change.", r.publishComparison),
+		graph.Query("compare", "Who gains and who loses between two runs on the same demand.", r.compare).Heavy(),
+		graph.Mutation("publishComparison", "Compare two runs, and write who gains and who loses as the layer NAME_change.", r.publishComparison).Heavy(),
 	}
 }
 

@@ -198,7 +198,7 @@ func (b *builder) object(t reflect.Type, name, doc string) *graphql.Object {
 		if fields[field.Name] != nil {
 			b.fail("%s has two fields called %s", name, field.Name)
 		}
-		b.schema.Resolved[name+"."+field.Name] = true
+		b.schema.Costs[name+"."+field.Name] = field.Cost
 		resolve := b.schema.Guard(field)
 		fields[field.Name] = &graphql.Field{
 			Args: b.arguments(field.Args), Type: b.output(field.Result, "", field.Doc), Description: field.Doc,

@@ -157,6 +157,7 @@ func TestCostlyRequestsAreRefusedCheaply(t *testing.T) {
 		"directives":       {"{ __typename " + strings.Repeat("@a ", 4900) + "}", "Unknown directive"},
 		"pages":            {`{ runs(first: 10000) { demand(first: 10000) { rows { cost } } } }`, "cost is"},
 		"page by default":  {`query ($n: Int = 10000) { runs(first: $n) { demand { rows { cost } } } }`, "cost is"},
+		"heavy fields":     {"{" + numbered(10, "aTHIS: compare(before: 1, after: 2) { __typename } ") + "}", "cost is"},
 		"introspection":    {"{ __schema { types {" + strings.Repeat("fields { type {", 6) + "name" + strings.Repeat("} }", 6) + "} } }", "cost is"},
 	} {
 		var before, after runtime.MemStats

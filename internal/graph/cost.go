@@ -24,9 +24,10 @@ const (
 )
 
 // A request's cost is the number of values that it may return. A field with a resolver of its
-// own counts as resolverCost, and a list that is not paged as a typical length.
+// own counts as resolverCost or heavyCost, and a list that is not paged has a typical length.
 const (
 	resolverCost = 100
+	heavyCost    = 50_000
 	typicalList  = 10
 )
 
@@ -99,9 +100,7 @@ func (m *meter) fieldCost(parent *graphql.Object, merged []*ast.Field, depth int
 	var child *graphql.Object
 	if definition := lookUp(parent, merged[0].Name.Value); definition != nil {
 		child, _ = graphql.GetNamed(definition.Type).(*graphql.Object)
-		if m.schema.Resolved[parent.Name()+"."+definition.Name] {
-			own = resolverCost
-		}
+		own = max(own, m.schema.Costs[parent.Name()+"."+definition.Name])
 		_, list := graphql.GetNullable(definition.Type).(*graphql.List)
 		switch size, isPaged := m.pageSize(definition, merged[0]); {
 		case isPaged:

@@ -23,6 +23,14 @@ type Field struct {
 	Args, Result reflect.Type
 	// Resolve takes a pointer to the parent.
 	Resolve func(ctx context.Context, parent any, args map[string]any) (any, error)
+	// Cost is what one call adds to the cost of a request.
+	Cost float64
+}
+
+// Heavy marks a field whose every call reads whole tables, so that a request can hold only a few.
+func (f Field) Heavy() Field {
+	f.Cost = heavyCost
+	return f
 }
 
 // The parents of top-level fields.
@@ -44,7 +52,7 @@ func Mutation[A, R any](name, doc string, resolve func(context.Context, A) (R, e
 // On adds a field to the type that is derived from the struct P. It must only read.
 func On[P, A, R any](name, doc string, resolve func(context.Context, *P, A) (R, error)) Field {
 	return Field{
-		Name: name, Doc: doc, Parent: reflect.TypeFor[P](), Args: reflect.TypeFor[A](), Result: reflect.TypeFor[R](),
+		Name: name, Doc: doc, Parent: reflect.TypeFor[P](), Args: reflect.TypeFor[A](), Result: reflect.TypeFor[R](), Cost: resolverCost,
 		Resolve: func(ctx context.Context, parent any, given map[string]any) (any, error) {
 			var args A
 			if len(given) == 0 {

@@ -25,8 +25,8 @@ const maxErrors = 20
 // Schema is a schema that requests can be executed against.
 type Schema struct {
 	graphql.Schema
-	// Resolved holds TYPE.FIELD for each field that was declared with a resolver.
-	Resolved map[string]bool
+	// Costs holds, by TYPE.FIELD, the cost of each field that was declared with a resolver.
+	Costs map[string]float64
 	// Log receives the errors that clients are not shown.
 	Log *slog.Logger
 }

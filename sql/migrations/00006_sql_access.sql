@@ -126,6 +126,16 @@ BEGIN
     LOOP
         EXECUTE format('GRANT SELECT, INSERT, UPDATE, DELETE ON %s TO %I', state, role_name);
     END LOOP;
+    -- QGIS keeps default styles in this table. Without it, runs only warn.
+    FOR state IN
+        SELECT oid FROM pg_class
+        WHERE relname = 'layer_styles' AND relnamespace = to_regnamespace('public') AND pg_has_role(relowner, 'USAGE')
+    LOOP
+        EXECUTE format('GRANT SELECT, INSERT, DELETE ON %s TO %I', state, role_name);
+        IF pg_get_serial_sequence(state::text, 'id') IS NOT NULL THEN
+            EXECUTE format('GRANT USAGE ON SEQUENCE %s TO %I', pg_get_serial_sequence(state::text, 'id'), role_name);
+        END IF;
+    END LOOP;
 END $$;
 -- +goose StatementEnd
 COMMENT ON PROCEDURE siting.grant_worker IS 'Gives a role the least that serve, worker and solve need in the product''s own schemas.';

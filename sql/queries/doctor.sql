@@ -25,7 +25,7 @@ WHERE nspname = ANY (current_schemas(false)) AND has_schema_privilege('public', 
 
 -- name: may_style
 SELECT CASE WHEN to_regclass('public.layer_styles') IS NULL THEN has_schema_privilege('public', 'CREATE')
-            ELSE has_table_privilege('public.layer_styles', 'INSERT') AND has_table_privilege('public.layer_styles', 'UPDATE') END
+            ELSE has_table_privilege('public.layer_styles', 'INSERT') AND has_table_privilege('public.layer_styles', 'DELETE') END
 FROM pg_namespace WHERE nspname = 'public' AND has_schema_privilege(oid, 'USAGE')
 
 -- name: route

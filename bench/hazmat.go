@@ -32,7 +32,7 @@ func hazmatSuite(ctx context.Context, b *bench) error {
 	}
 	b.say("The island's question on real roads: six new stations beside Malta's own, by `MAX_MIN` of routes within 5 minutes, land within 6, and spacing " +
 		"of 1 to 9 km (best 3), with a minute of turnout. The extract marks neither hazardous-goods routes nor the coast, so routes are the trunk and " +
-		"primary roads, and land is every 400 m square with a road junction. Road costs are stored, not computed on demand, so the grids are coarser than the island's.")
+		"primary roads, and land is every 400 m square with a road junction. Road costs are stored, not computed on demand, so routes and land are cut more coarsely than on the island.")
 	if err := hazmatPrepare(ctx, b, pool); err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func hazmatSuite(ctx context.Context, b *bench) error {
 	for _, search := range []struct {
 		method string
 		seed   int
-	}{{"AUTO", 1}, {"AUTO", 2}, {"ANT", 1}, {"ANT", 2}} {
+	}{{"AUTO", 1}, {"AUTO", 2}, {"ANT", 1}} {
 		s, err := scenario.Parse(fmt.Appendf(nil, hazmatScenario, stations+6, search.method, search.seed))
 		if err != nil {
 			return err
@@ -69,7 +69,7 @@ func hazmatPrepare(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		words, spec string
 		metres      int
 	}{
-		{"Candidates near a road, on a grid of", `{"name": "hazmat_grid", "candidates": {"area": {"table": "osm.hazmat_land"}, "grid": {"metres": %d}, "near": {"table": "osm.lines", "metres": 50}}}`, 400},
+		{"Candidates near a road, on a grid of", `{"name": "hazmat_grid", "candidates": {"area": {"table": "osm.hazmat_land"}, "grid": {"metres": %d}, "near": {"table": "osm.lines", "metres": 50}}}`, 200},
 		{"Routes in pieces of", `{"name": "hazmat_pieces", "lines": {"table": "osm.hazmat_routes", "metres": %d}}`, 50},
 		{"Land in cells of", `{"name": "hazmat_cells", "areas": {"table": "osm.hazmat_land", "metres": %d}}`, 100},
 	} {

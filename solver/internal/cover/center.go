@@ -154,13 +154,14 @@ func (c *center) counts(demand int) bool { return c.in.Weights[demand] > 0 || !c
 // narrow lowers the radius, by bisection or, if stepwise, by one distinct cost at a time.
 func (c *center) narrow(ctx context.Context, effort int, stepwise bool) {
 	// Below floor, radii are ruled out or have defeated the search at this effort.
-	for floor := c.lowest; core.Compare(floor, c.score.Objective) < 0 && ctx.Err() == nil; {
+	for floor, step := c.lowest, 0; core.Compare(floor, c.score.Objective) < 0 && ctx.Err() == nil; step++ {
 		before := c.score
 		radius := (floor + before.Objective) / 2
 		if floor > c.lowest && floor > 0.999*before.Objective {
 			return
 		}
-		if stepwise {
+		// Where some demand goes unserved, few plans serve the most, and the one in hand is often the best.
+		if stepwise || step < 2 && !c.servesAll() {
 			radius = before.Objective * (1 - 2e-11)
 		}
 		if impossible := c.probe(ctx, radius, effort); impossible {
@@ -175,6 +176,8 @@ func (c *center) narrow(ctx context.Context, effort int, stepwise bool) {
 		}
 	}
 }
+
+func (c *center) servesAll() bool { return core.Compare(c.score.Unserved, c.beyond) <= 0 }
 
 // costAbove returns the least cost that is over radius, or +Inf.
 func (c *center) costAbove(radius float64) float64 {
@@ -195,7 +198,7 @@ func (c *center) within(demand int, radius float64) []int32 {
 // probe looks for a plan that serves as much as the best within radius, and reports whether it proved there is none.
 func (c *center) probe(ctx context.Context, radius float64, effort int) (impossible bool) {
 	var required, weighed, optional []int
-	servesAll := core.Compare(c.score.Unserved, c.beyond) <= 0
+	servesAll := c.servesAll()
 	for i, weight := range c.in.Weights {
 		switch sites, _ := c.matrix.Row(i); {
 		case len(sites) == 0 || !c.counts(i):

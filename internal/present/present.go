@@ -101,6 +101,7 @@ func (v *View) divide(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	*v.Frame = v.Frame.Around(stretches)
 	if scenario.On(output.Streets) && stretches != nil {
 		v.Streets = territory.Cut(stretches, *v.Frame, v.Scale)
 	}

@@ -89,7 +89,8 @@ func (v *View) reachToday(ctx context.Context) (*Reach, error) {
 		return v.After, nil
 	}
 	hasCapacity := func(j int) bool { return v.Problem.Sites[j].Capacity != nil }
-	if !slices.ContainsFunc(open, hasCapacity) && v.Scenario.Model.Kind != scenario.ReliableCover {
+	// The models of busy units ignore capacity.
+	if v.Summary.Queue != nil || !slices.ContainsFunc(open, hasCapacity) && v.Scenario.Model.Kind != scenario.ReliableCover {
 		return v.reach(ctx, v.Today, nil)
 	}
 	limited, cancel := context.WithTimeout(ctx, max(5*time.Second, v.Scenario.Search.Limit()))

@@ -66,7 +66,7 @@ func (l Legend) lookOf(ctx context.Context, tx pgx.Tx, result publish.Result, la
 		case "bands":
 			return look{"Bands of " + noun, rules(l.bands(`coalesce("cost_to", 1e308)`, func(c palette.Colour) symbol { return fill(c, 0.55, c, 0) })...), nil, 30, true}, nil
 		case "areas":
-			tint := func(c palette.Colour) symbol { return fill(c, 0.13, palette.Ink.Toward(palette.Paper, 0.3), 0.35) }
+			tint := func(c palette.Colour) symbol { return fill(c, 0.09, palette.Ink.Toward(palette.Paper, 0.3), 0.35) }
 			return look{"First-due districts", l.byStation(tint), nil, 20, false}, nil
 		}
 	}
@@ -106,12 +106,12 @@ func (l Legend) bands(cost string, draw func(palette.Colour) symbol) []class {
 }
 
 func (l Legend) demandRules() *element {
-	classes := l.bands(`"cost"`, func(c palette.Colour) symbol { return dot(0.75, c) })
+	classes := l.bands(`"cost"`, func(c palette.Colour) symbol { return dot(0.85, c) })
 	return rules(append(classes, class{"Unserved", `"cost" IS NULL`, marker("diamond", 2.1, palette.Alert, palette.Paper, 0.15)})...)
 }
 
 func (l Legend) streetRules() *element {
-	classes := l.bands(`"cost"`, func(c palette.Colour) symbol { return line(0.26, c, 0.85) })
+	classes := l.bands(`"cost"`, func(c palette.Colour) symbol { return line(0.3, c, 0.9) })
 	return rules(append(classes, class{"Not reached", `"cost" IS NULL`, line(0.2, palette.Grey, 0.7)})...)
 }
 

@@ -69,16 +69,18 @@ func (c chart) svg() []template.HTML {
 			p.Add(dots)
 		}
 		if s.name != "" && len(s.points) > 0 {
-			p.Legend.Add(s.name, keys...)
+			p.Legend.Add("\u00a0"+s.name+"\u00a0\u00a0", keys...)
 		}
 	}
 	if p.X.Min > p.X.Max {
 		return nil
 	}
-	// The legend goes in the right-hand corner that the first series does not end in.
+	// The legend goes in the lower corner where the first series is high.
 	first := c.series[0].points
-	p.Legend.Top = len(first) > 0 && first[len(first)-1].Y < first[0].Y
-	p.Legend.XOffs, p.Legend.Padding = -10, 3
+	p.Legend.XOffs, p.Legend.YOffs, p.Legend.Padding = -14, 8, 5
+	if len(first) > 0 && first[len(first)-1].Y < first[0].Y {
+		p.Legend.Left, p.Legend.XOffs = true, 14
+	}
 	c.x.shape(&p.X)
 	c.y.shape(&p.Y)
 	for _, style := range []*text.Style{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
@@ -88,7 +90,7 @@ func (c chart) svg() []template.HTML {
 	p.Draw(draw.Crop(draw.New(canvas), 2, -12, 4, -4))
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // A buffer takes every write.
-	drawing := bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,sans-serif"))
+	drawing := out.Bytes()
 	return []template.HTML{template.HTML(drawing[bytes.Index(drawing, []byte("<svg")):])} // The canvas escapes its text.
 }
 

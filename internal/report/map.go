@@ -51,7 +51,7 @@ func newMapView(title string, m *sketch.Map, withUnused bool) *mapView {
 
 // placeLabels sets each station's name, new ones first, beside it where there is room.
 func (v *mapView) placeLabels() {
-	const letter, height, gap, longest = 16, 30, 26, 28
+	const letter, height, gap, longest = 17, 30, 30, 28
 	stations := slices.DeleteFunc(slices.Clone(v.Marks), func(s sketch.Site) bool { return s.Status == "UNUSED" })
 	var taken []image.Rectangle
 	for _, s := range stations {

@@ -74,9 +74,9 @@ func (p *page) describe(ctx context.Context, q db.Querier, run *runs.Run, questi
 		}
 		plan{p, measures, measures.Scale(), question}.describe(drawing)
 	}
+	p.addQueue(summary, measures)
 	p.addFront(summary)
 	p.addOutlooks(summary)
-	p.addQueue(summary)
 	p.add(proof(summary, question))
 	return nil
 }

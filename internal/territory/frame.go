@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/internal/travel"
 )
 
 // Frame is the box around a result, with the shape that it has on the ground.
@@ -63,6 +64,28 @@ func NewFrame(srid int, groups ...[]source.Place) (Frame, bool) {
 	}
 	f.MinX, f.MaxX, f.MinY, f.MaxY = f.MinX-margin/f.Aspect, f.MaxX+margin/f.Aspect, f.MinY-margin, f.MaxY+margin
 	return f, true
+}
+
+// Around widens the frame to take in the streets, with a margin, on each side where they end soon
+// after it. A network that runs far beyond the demand is left to run off the map.
+func (f Frame) Around(streets []travel.Stretch) Frame {
+	side := max(f.Width(), f.Height())
+	wide, margin := f, 0.02*side
+	for _, street := range streets {
+		for i := 0; i < len(street.Line); i += 2 {
+			x, y := street.Line[i], street.Line[i+1]
+			wide.MinX, wide.MaxX = min(wide.MinX, x-margin/f.Aspect), max(wide.MaxX, x+margin/f.Aspect)
+			wide.MinY, wide.MaxY = min(wide.MinY, y-margin), max(wide.MaxY, y+margin)
+		}
+	}
+	soon := func(own, wider, aspect float64) float64 {
+		if math.Abs(wider-own)*aspect < 0.1*side {
+			return wider
+		}
+		return own
+	}
+	f.MinX, f.MaxX, f.MinY, f.MaxY = soon(f.MinX, wide.MinX, f.Aspect), soon(f.MaxX, wide.MaxX, f.Aspect), soon(f.MinY, wide.MinY, 1), soon(f.MaxY, wide.MaxY, 1)
+	return f
 }
 
 // Width is in units of y.

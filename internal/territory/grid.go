@@ -110,11 +110,35 @@ func (g *Grid) land(closest []int32) []bool {
 	for cell := range outside {
 		outside[cell] = float64(g.apart(cell, closest[cell])) > reach*reach
 	}
+	outside = g.joinedToEdge(outside)
 	keep := 0.7 * reach
 	for cell, edge := range g.closest(outside) {
 		land[cell] = edge < 0 || float64(g.apart(cell, edge)) > keep*keep
 	}
 	return land
+}
+
+// joinedToEdge keeps the marked cells that are joined to the grid's edge, so that a park in the
+// middle of a town is not taken for sea.
+func (g *Grid) joinedToEdge(marked []bool) []bool {
+	labels := make([]int32, len(marked))
+	for cell, is := range marked {
+		if !is {
+			labels[cell] = -1
+		}
+	}
+	t := tracer{Grid: g}
+	atEdge := make([]bool, t.findPatches(labels))
+	for cell, patch := range t.patches {
+		if col, row := cell%g.cols, cell/g.cols; patch >= 0 && (!g.holds(col-1, row-1) || !g.holds(col+1, row+1)) {
+			atEdge[patch] = true
+		}
+	}
+	joined := make([]bool, len(marked))
+	for cell, patch := range t.patches {
+		joined[cell] = patch >= 0 && atEdge[patch]
+	}
+	return joined
 }
 
 // apart is the square of the distance between two cells.

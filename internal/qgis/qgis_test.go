@@ -81,7 +81,7 @@ func TestInRealQGIS(t *testing.T) {
 
 	t.Run("each layer loads with its style", func(t *testing.T) {
 		var preparation prepare.Preparation
-		if err := shape.Decode([]byte(`{"name": "cells", "incidents": {"table": "city.incidents", "cellMetres": 600}}`), &preparation); err != nil {
+		if err := shape.Decode([]byte(`{"name": "cells", "incidents": {"table": "city.incidents", "metres": 600}}`), &preparation); err != nil {
 			t.Fatal(err)
 		}
 		if _, err := prepare.Run(t.Context(), pool, catalog.Policy{}, &preparation); err != nil {
@@ -124,7 +124,7 @@ func TestInRealQGIS(t *testing.T) {
 	})
 
 	t.Run("the stored project repaints on NOTIFY", func(t *testing.T) {
-		stored := fmt.Sprintf("postgresql://%s:%d?dbname=%s&schema=siting_results&project=%s", config.Host, config.Port, config.Database, url.PathEscape("cells (prepared)"))
+		stored := fmt.Sprintf("postgresql://%s:%d?dbname=%s&schema=siting_results&project=%s", config.Host, config.Port, config.Database, "cells%20(prepared)")
 		if repainted := look(t, pool, "refresh", stored, "psql", config.ConnString(), "-c", "NOTIFY qgis, 'cells'"); len(repainted) == 0 {
 			t.Error("no layer repainted")
 		}

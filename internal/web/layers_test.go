@@ -33,13 +33,13 @@ func decode[T any](t *testing.T, text string) (value T) {
 
 func (s site) geoJSON(t *testing.T) {
 	for filter, condition := range map[string]string{
-		"":                        "true",
-		"served=false":            "reason IS NOT NULL",
-		"role=candidate&siteId=6": "role = 'CANDIDATE' AND site_id = 6",
-		"siteId=1'--":             "false",
-		"box=-180,-90,180,90":     "true",
-		"box=100,0,101,1":         "false",
-		"box=2.97,55.03,3,55.05":  "ST_X(ST_Transform(geom, 4326)) BETWEEN 2.97 AND 3 AND ST_Y(ST_Transform(geom, 4326)) BETWEEN 55.03 AND 55.05",
+		"":                       "true",
+		"served=false":           "reason IS NOT NULL",
+		"role=station&siteId=6":  "role = 'STATION' AND site_id = 6",
+		"siteId=1'--":            "false",
+		"box=-180,-90,180,90":    "true",
+		"box=100,0,101,1":        "false",
+		"box=2.97,55.03,3,55.05": "ST_X(ST_Transform(geom, 4326)) BETWEEN 2.97 AND 3 AND ST_Y(ST_Transform(geom, 4326)) BETWEEN 55.03 AND 55.05",
 	} {
 		var got []int
 		for next := "/layers/three_more_demand/features.geojson?first=1000&" + filter; next != ""; {

@@ -34,7 +34,7 @@ func (v *View) measure() *record.PlanMeasures {
 	}
 	for j, site := range v.Data.Sites {
 		if site.Role == source.Station && v.Units[j] == 0 {
-			m.Closed = append(m.Closed, site.Label)
+			m.Closed = append(m.Closed, nameOf(site))
 		}
 	}
 	m.Stations, m.Districts, m.Curve = v.stations(after, m.Limit), v.districts(before, after), curve(m, before, after)
@@ -79,7 +79,7 @@ func (v *View) stations(ruler *measure.Ruler, limit float64) []record.StationMea
 	for k, j := range v.open {
 		site := v.Data.Sites[j]
 		stations[k] = record.StationMeasures{
-			Site: j, Role: site.Role, ID: site.Key, Label: site.Label, Units: v.Units[j], Load: v.Result.Loads[j], Measures: measures[k],
+			Site: j, Role: site.Role, ID: site.Key, Label: nameOf(site), Units: v.Units[j], Load: v.Result.Loads[j], Measures: measures[k],
 		}
 		if site.Capacity != nil && !math.IsInf(*site.Capacity, 0) {
 			if stations[k].Capacity = site.Capacity; *site.Capacity > 0 {

@@ -147,12 +147,23 @@ func colourStations(open []int, places []source.Place) map[int]palette.Colour {
 	return colours
 }
 
+// nameOf is a site's label, with its role if that is only a key, which the two tables may share.
+func nameOf(site source.Site) string {
+	switch {
+	case site.Label != site.Key:
+		return site.Label
+	case site.Role == source.Station:
+		return "Station " + site.Key
+	}
+	return "Candidate " + site.Key
+}
+
 // Legend returns what the layers' styles need.
 func (v *View) Legend() qgis.Legend {
-	legend := qgis.Legend{Scale: v.Scale, Frame: v.Frame}
+	legend := qgis.Legend{Scale: v.Scale, Frame: v.Frame, Demands: len(v.Data.Demand.Keys), Sites: len(v.Data.Sites)}
 	for _, j := range v.open {
 		site := v.Data.Sites[j]
-		legend.Stations = append(legend.Stations, qgis.Station{Role: string(site.Role), Key: site.Key, Label: site.Label, Colour: v.colours[j]})
+		legend.Stations = append(legend.Stations, qgis.Station{Role: string(site.Role), Key: site.Key, Label: nameOf(site), Colour: v.colours[j]})
 	}
 	return legend
 }

@@ -51,11 +51,11 @@ func (v *View) sketch() *sketch.Map {
 			drawing.Areas = append(drawing.Areas, sketch.Area{Path: path, Colour: v.colours[j]})
 		}
 	}
-	const mostUnused = 300 // More would hide the map.
+	const mostUnused = 120 // More would hide the map.
 	for j, site := range v.Data.Sites {
 		status := v.Status(j)
 		if x, y, on := page.At(site.X, site.Y); on && (status != "UNUSED" || len(v.Data.Sites)-len(v.open) <= mostUnused) {
-			drawing.Sites = append(drawing.Sites, sketch.Site{X: x, Y: y, Label: site.Label, Status: status})
+			drawing.Sites = append(drawing.Sites, sketch.Site{X: x, Y: y, Label: nameOf(site), Status: status})
 		}
 	}
 	return drawing

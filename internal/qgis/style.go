@@ -20,6 +20,8 @@ import (
 type Legend struct {
 	Scale    measure.Scale
 	Stations []Station
+	// Demands and Sites count the points, which are drawn smaller where they are many.
+	Demands, Sites int
 	// Frame is what the project shows. If it is nil, the project fits the layers.
 	Frame *territory.Frame
 }
@@ -52,7 +54,7 @@ func (l Legend) lookOf(ctx context.Context, tx pgx.Tx, result publish.Result, la
 		noun := l.Scale.Noun()
 		switch layer.Suffix {
 		case "stations":
-			return look{"Stations", stationRules(), labels(`CASE WHEN "units" > 0 OR "role" = 'STATION' THEN "label" END`, 9, true), 90, false}, nil
+			return look{"Stations", l.stationRules(), labels(stationLabel, 9, true), 90, false}, nil
 		case "change":
 			return look{"Who gains and who loses", l.changeRules(), nil, 80, result.Kind == publish.Run}, nil
 		case "demand":
@@ -80,9 +82,18 @@ func titleOf(result publish.Result, layer publish.Layer) string {
 	return strings.ToUpper(layer.Suffix[:1]) + strings.ReplaceAll(layer.Suffix[1:], "_", " ")
 }
 
-func stationRules() *element {
+// stationLabel names the stations, and turns a bare key into "Station 7".
+const stationLabel = `CASE WHEN "units" > 0 OR "role" = 'STATION' THEN if("label" = concat("site_id"), title(lower("role")) || ' ', '') || "label" END`
+
+// dotSize shrinks from largest, in millimetres, as the points grow many.
+func dotSize(points int, scale, largest float64) float64 {
+	return math.Round(100*min(largest, scale/math.Cbrt(float64(max(points, 1))))) / 100
+}
+
+func (l Legend) stationRules() *element {
+	ring := dotSize(l.Sites, 7, 1.9)
 	return rules(
-		class{"Candidate not chosen", `"role" = 'CANDIDATE' AND "units" = 0`, marker("circle", 1.9, palette.Paper, palette.Ink, 0.25)},
+		class{"Candidate not chosen", `"role" = 'CANDIDATE' AND "units" = 0`, marker("circle", ring, palette.Paper, palette.Ink, ring/8)},
 		class{"Closed station", `"role" = 'STATION' AND "units" = 0`, marker("cross2", 3.4, palette.Ink, palette.Ink, 0.9)},
 		class{"Existing station", `"role" = 'STATION' AND "units" > 0`, marker("square", 3.6, palette.Existing, palette.Paper, 0.5)},
 		class{"New station", `"role" = 'CANDIDATE' AND "units" > 0`, marker("star", 7.5, palette.New, palette.Ink, 0.45)},
@@ -106,8 +117,9 @@ func (l Legend) bands(cost string, draw func(palette.Colour) symbol) []class {
 }
 
 func (l Legend) demandRules() *element {
-	classes := l.bands(`"cost"`, func(c palette.Colour) symbol { return dot(0.85, c) })
-	return rules(append(classes, class{"Unserved", `"cost" IS NULL`, marker("diamond", 2.1, palette.Alert, palette.Paper, 0.15)})...)
+	size := dotSize(l.Demands, 17, 2.6)
+	classes := l.bands(`"cost"`, func(c palette.Colour) symbol { return dot(size, c) })
+	return rules(append(classes, class{"Unserved", `"cost" IS NULL`, marker("diamond", min(2.4*size, 3.8), palette.Alert, palette.Paper, size/6)})...)
 }
 
 func (l Legend) streetRules() *element {

@@ -32,7 +32,7 @@ func (m *PlanMeasures) Scale() measure.Scale {
 type StationMeasures struct {
 	Role     source.Role      `json:"role" doc:"The table that it comes from."`
 	ID       string           `json:"id" id:"true" doc:"Its key in that table."`
-	Label    string           `json:"label" doc:"Its name, or else its key."`
+	Label    string           `json:"label" doc:"Its name, or else its role and key."`
 	Units    int              `json:"units" doc:"How many vehicles stand there."`
 	Load     float64          `json:"load" doc:"The load that the plan assigns to it."`
 	Capacity *float64         `json:"capacity" doc:"The most load that it can take. Null for no limit."`

@@ -47,43 +47,48 @@ func ink(c palette.Colour) color.Color {
 	return color.RGBA{R: r, G: g, B: b, A: 255}
 }
 
+// figure is a drawn chart. Its legend is HTML, which fits whatever fonts the reader has.
+type figure struct {
+	SVG  template.HTML
+	Keys []chartKey
+}
+
+type chartKey struct {
+	Name         string
+	Colour       palette.Colour
+	Line, Dashed bool
+}
+
 // svg draws the chart, or nothing if it has no points.
-func (c chart) svg() []template.HTML {
+func (c chart) svg() []figure {
+	var keys []chartKey
 	p := plot.New()
 	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = ink(0xe4e8ec), ink(0xe4e8ec)
+	grid.Vertical.Color, grid.Horizontal.Color = ink(0xdde2e7), ink(0xdde2e7)
+	grid.Vertical.Width, grid.Horizontal.Width = 0.6, 0.6
 	p.Add(grid)
 	for _, s := range c.series {
-		var keys []plot.Thumbnailer
 		if s.line {
 			line := &plotter.Line{XYs: s.points, LineStyle: draw.LineStyle{Color: ink(s.colour), Width: 1.8}}
 			if s.dashed {
 				line.Dashes = []vg.Length{5, 3}
 			}
-			keys = append(keys, line)
 			p.Add(line)
 		}
 		if s.dot > 0 {
 			dots := &plotter.Scatter{XYs: s.points, GlyphStyle: draw.GlyphStyle{Color: ink(s.colour), Radius: s.dot, Shape: draw.CircleGlyph{}}}
-			keys = append(keys, dots)
 			p.Add(dots)
 		}
 		if s.name != "" && len(s.points) > 0 {
-			p.Legend.Add("\u00a0"+s.name+"\u00a0\u00a0", keys...)
+			keys = append(keys, chartKey{s.name, s.colour, s.line, s.dashed})
 		}
 	}
 	if p.X.Min > p.X.Max {
 		return nil
 	}
-	// The legend goes in the lower corner where the first series is high.
-	first := c.series[0].points
-	p.Legend.XOffs, p.Legend.YOffs, p.Legend.Padding = -14, 8, 5
-	if len(first) > 0 && first[len(first)-1].Y < first[0].Y {
-		p.Legend.Left, p.Legend.XOffs = true, 14
-	}
 	c.x.shape(&p.X)
 	c.y.shape(&p.Y)
-	for _, style := range []*text.Style{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
+	for _, style := range []*text.Style{&p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label} {
 		style.Font.Variant, style.Font.Size, style.Color = "Sans", 10, ink(palette.Ink)
 	}
 	canvas := vgsvg.New(700, 260)
@@ -91,7 +96,7 @@ func (c chart) svg() []template.HTML {
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // A buffer takes every write.
 	drawing := out.Bytes()
-	return []template.HTML{template.HTML(drawing[bytes.Index(drawing, []byte("<svg")):])} // The canvas escapes its text.
+	return []figure{{template.HTML(drawing[bytes.Index(drawing, []byte("<svg")):]), keys}} // The canvas escapes its text.
 }
 
 // shape widens an axis to round ticks.
@@ -115,7 +120,7 @@ func (a axis) shape(to *plot.Axis) {
 	to.Min, to.Max = first*step, last*step
 	var ticks plot.ConstantTicks
 	for i := first; i <= last; i++ {
-		ticks = append(ticks, plot.Tick{Value: i * step, Label: words(i * step)})
+		ticks = append(ticks, plot.Tick{Value: i * step, Label: "\u00a0" + words(i*step) + "\u00a0\u00a0"})
 	}
 	to.Tick.Marker = ticks
 }

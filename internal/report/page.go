@@ -39,7 +39,7 @@ type card struct{ Value, Label, Was string }
 type section struct {
 	Title, Note, Code string
 	Map               *mapView
-	Charts            []template.HTML
+	Charts            []figure
 	Table             *table
 	Links             []cell
 }

@@ -93,12 +93,12 @@ func (p plan) details() []string {
 		weight = "Demand is weighted" + strings.TrimSuffix(" by "+column, " by ")
 	}
 	details := []string{fmt.Sprintf("%s, %s in all.", weight, measure.Number(city.Weight))}
-	if city.UnservedWeight > 0 {
+	if city.UnservedWeight > city.UnreachedWeight {
 		details = append(details, fmt.Sprintf("The plan leaves %s (%s) unserved; the figures count it at the %s from its closest station.",
 			measure.Number(city.UnservedWeight), p.share(city.UnservedWeight), p.scale.Noun()))
 	}
 	if city.UnreachedWeight > 0 {
-		details = append(details, fmt.Sprintf("No station reaches %s (%s) at all, which the mean and the worst therefore leave out.",
+		details = append(details, fmt.Sprintf("No station reaches %s (%s) at all, so it is unserved, and left out of the mean and the worst.",
 			measure.Number(city.UnreachedWeight), p.share(city.UnreachedWeight)))
 	}
 	if p.m.FartherWeight > 0 {

@@ -21,7 +21,9 @@ func (p *page) addQueue(s *outcome.Summary, measures *record.PlanMeasures) {
 	add := func(name string, f outcome.QueueFigures) {
 		figures.add(name, measure.Percent(f.ExpectedCover/total), measure.Percent(f.AllBusy), scale.Words(f.MeanTravel), measure.Percent(f.OutOfDistrict))
 	}
-	estimate := func(e outcome.Estimate) string { return fmt.Sprintf("%s ± %.1f", measure.Percent(e.Mean), 100*e.Margin) }
+	estimate := func(e outcome.Estimate) string {
+		return fmt.Sprintf("%s ± %.1f", measure.Percent(e.Mean), 100*e.Margin)
+	}
 	busy := section{Title: "When units are busy", Table: figures, Note: "The other sections take every unit to be free. This one does not."}
 	workloads, free := map[outcome.OpenSite]float64{}, 0.0
 	if sim := s.Simulation; sim != nil {

@@ -10,7 +10,7 @@ import (
 
 func (r resolver) checkFields() []graph.Field {
 	return []graph.Field{
-		graph.Mutation("check", "Read a scenario's tables without solving it, and write what is wrong with its roads and points as layers.", r.check),
+		graph.Mutation("check", "Read a scenario's tables without solving it, and write what is wrong with its roads and points as layers.", r.check).Heavy(),
 	}
 }
 

@@ -94,7 +94,7 @@ func TestFailureCancellationAndAFullQueue(t *testing.T) {
 	expectError(t, solve(0, `"open": 0`), "scenario.open is 0")
 
 	id := map[string]any{"id": solve(0, apitest.Endless).Get("solve.id")}
-	apitest.Await(t, pool, "SELECT bool_or(progress ->> 'best' IS NOT NULL) FROM siting.runs")
+	apitest.Await(t, pool, "SELECT bool_or(progress ->> 'stage' = 'SOLVE') FROM siting.runs")
 	expectAt(t, c.Do(`query ($id: ID!) { run(id: $id) { status progress { stage best } } }`, id), map[string]any{"run.status": "RUNNING", "run.progress.stage": "SOLVE"})
 	expectAt(t, c.Do(`mutation ($id: ID!) { cancel(id: $id) { status } ended: cancel(id: 1) { status } }`, id), map[string]any{"cancel.status": "CANCELLED", "ended.status": "FAILED"})
 

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
+	"os"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -117,6 +119,20 @@ func TestRequestsAreReadStrictlyAndWhole(t *testing.T) {
 	for _, e := range exchanges {
 		if got := ask(t, s, e.query, e.variables); !strings.Contains(got, e.want) || strings.Contains(got, "secret") {
 			t.Errorf("%s with %s\n got %s\nwant %s", e.query, e.variables, got, e.want)
+		}
+	}
+}
+
+func TestTheQueriesInTheDocsAreValid(t *testing.T) {
+	page, err := os.ReadFile("../docs/graphql.md")
+	examples := regexp.MustCompile("(?s)```graphql\n(.*?)```").FindAllSubmatch(page, -1)
+	if len(examples) == 0 {
+		t.Fatalf("no example was found (read error: %v)", err)
+	}
+	s := testSchema(t)
+	for _, example := range examples {
+		if _, errs := s.Prepare(graph.Request{Query: string(example[1])}); errs != nil {
+			t.Errorf("%v in:\n%s", errs, example[1])
 		}
 	}
 }

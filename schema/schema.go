@@ -23,7 +23,7 @@ import (
 // New returns the schema that has these fields, and every type that they lead to.
 func New(fields []graph.Field, log *slog.Logger) (*graph.Schema, error) {
 	b := &builder{
-		schema:   &graph.Schema{Costs: map[string]float64{}, Log: log},
+		schema:   graph.NewSchema(log),
 		declared: map[reflect.Type][]graph.Field{},
 		types:    map[string]derived{},
 		scalars:  newScalars(),

@@ -117,7 +117,7 @@ func prepare(ctx context.Context, conn *pgx.Conn) error {
 	case pooled && conn.Config().DefaultQueryExecMode == pgx.QueryExecModeCacheStatement:
 		return errPooled
 	case !pooled:
-		// The server then stops the query of a process that was killed. Not every server can.
+		// Not every server can watch its clients.
 		_, _ = conn.Exec(ctx, SQL("db.watch_client"))
 	}
 	type extension struct {

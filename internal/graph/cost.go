@@ -20,7 +20,9 @@ const (
 	maxAliases     = 100
 	// maxRepeats bounds the validator's comparison of every two fields of one name.
 	maxRepeats = 20
-	maxCost    = 500_000
+	// maxHeavy is how many heavy fields a server works on at once. More wait their turn.
+	maxHeavy = 3
+	maxCost  = 500_000
 )
 
 // A request's cost is the number of values that it may return. A field with a resolver of its

@@ -27,7 +27,8 @@ type Field struct {
 	Cost float64
 }
 
-// Heavy marks a field whose every call reads whole tables, so that a request can hold only a few.
+// Heavy marks a field whose every call reads whole tables, so that a request can hold only a
+// few, and only a few are worked on at once.
 func (f Field) Heavy() Field {
 	f.Cost = heavyCost
 	return f

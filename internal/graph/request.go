@@ -29,6 +29,13 @@ type Schema struct {
 	Costs map[string]float64
 	// Log receives the errors that clients are not shown.
 	Log *slog.Logger
+
+	heavy chan struct{}
+}
+
+// NewSchema returns a schema with no types yet.
+func NewSchema(log *slog.Logger) *Schema {
+	return &Schema{Costs: map[string]float64{}, Log: log, heavy: make(chan struct{}, maxHeavy)}
 }
 
 // Request is what a client sends. The numbers in Variables are json.Number.
@@ -214,6 +221,13 @@ func (s *Schema) Guard(field Field) graphql.FieldResolveFn {
 				err = errors.New("the server met an error of its own; its log has the cause")
 			}
 		}()
+		if field.Cost >= heavyCost {
+			select {
+			case s.heavy <- struct{}{}:
+				defer func() { <-s.heavy }()
+			case <-p.Context.Done():
+			}
+		}
 		if err := p.Context.Err(); err != nil {
 			return nil, err
 		}

@@ -32,4 +32,8 @@ END $$
 SELECT pg_backend_pid()
 
 -- name: watch_client
-SELECT set_config('client_connection_check_interval', '2s', false) WHERE current_setting('client_connection_check_interval', true) = '0'
+-- With these, the locks of a process that was killed or whose machine died are freed within a minute.
+SELECT set_config(name, value, false)
+FROM (VALUES ('tcp_keepalives_idle', '20'), ('tcp_keepalives_interval', '5'), ('tcp_keepalives_count', '4'),
+             ('client_connection_check_interval', '2s')) wanted (name, value)
+WHERE current_setting(name, true) IS NOT NULL

@@ -88,7 +88,7 @@ func (ExpectedCover) annotate(detail any, result *Result) { result.Queue = newQu
 type Availability struct {
 	Calls    Calls
 	Queueing Queueing
-	// Reliability is that chance, above 0 and at most 1.
+	// Reliability is that chance, above 0 and below 1.
 	Reliability float64
 	// PublishedFormula takes availability as 1 − Q(k−1) Π ρ, as Galvão, Chiyoshi and Morabito
 	// (2005) do. That is too high, and serves only to reproduce their tables: the result carries
@@ -99,8 +99,8 @@ type Availability struct {
 func (Availability) traits() core.Traits { return core.Traits{Maximise: true, Units: true} }
 
 func (m Availability) build(in *core.Instance) (core.Model, error) {
-	if !(m.Reliability > 1e-9 && m.Reliability <= 1) {
-		return nil, invalid("model.reliability", "must be above 0 and at most 1, not %g; give the availability that a demand needs, such as 0.9", m.Reliability)
+	if !(m.Reliability > 1e-9 && m.Reliability < 1) {
+		return nil, invalid("model.reliability", "must be above 0 and below 1, which no fleet reaches, not %g; give the availability that a demand needs, such as 0.9", m.Reliability)
 	}
 	return queue.New(in, queue.Settings{
 		Calls: m.Calls.internal(), Queueing: string(m.Queueing), Published: m.PublishedFormula, Reliability: m.Reliability,

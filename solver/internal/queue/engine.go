@@ -2,9 +2,11 @@ package queue
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
+	"github.com/pgsiting/pgsiting/solver/internal/hypercube"
 )
 
 // The effort of a search, in a rung's units of work. Climbers compare notes after each round.
@@ -29,7 +31,7 @@ func (m *Model) Solve(ctx context.Context, run *core.Run) (bool, error) {
 	m.climb(ctx, run)
 	best, _ := run.Best()
 	if !best.Score.Feasible() {
-		return false, nil
+		return ctx.Err() != nil, nil
 	}
 	if m.counts != nil && !run.Proven() {
 		prove(ctx, run, m)
@@ -43,12 +45,8 @@ func (m *Model) ceiling() (best float64, bounded bool) {
 	if m.Reliability == 0 || err != nil {
 		return 0, false
 	}
-	fewest, most := fleetRange(m.in)
-	oneQueue := m.byCount() || m.everyPair() && !m.traffic.varies() && !m.Published
-	if fewest == most && oneQueue {
-		if available, _ := m.availabilityByCount(most); !reaches(slices.Max(available)+1e-8, m.Reliability) {
-			return 0, true
-		}
+	if fewest, fleet := fleetRange(m.in); fewest == fleet && !reaches(m.bestAvailability(fleet)+1e-8, m.Reliability) {
+		return 0, true
 	}
 	for i, weight := range m.in.Weights {
 		if sites, _ := matrix.Row(i); len(sites) > 0 {
@@ -56,6 +54,19 @@ func (m *Model) ceiling() (best float64, bounded bool) {
 		}
 	}
 	return best, true
+}
+
+// bestAvailability is the most that any demand can get from so many units, or 1 if that is not known.
+func (m *Model) bestAvailability(fleet int) float64 {
+	if m.byCount() {
+		available, _ := m.availabilityByCount(fleet)
+		return slices.Max(available)
+	}
+	share, single := m.oneQueue()
+	if !single || m.traffic.varies() || m.Published {
+		return 1
+	}
+	return 1 - hypercube.NewErlang(fleet, share*m.traffic.load(fleet), m.traffic.lose).AllBusy
 }
 
 // settleForCover deals with a reliability out of all reach. Every plan is then as good as any
@@ -82,6 +93,9 @@ func (m *Model) climb(ctx context.Context, run *core.Run) {
 	}
 	leader := starts[0]
 	for height := 1; height <= len(e.rungs) && ctx.Err() == nil && !run.Proven(); height++ {
+		if likeness := e.rungs[height-1].model; m.Reliability > 0 && m.Queueing == Exact && likeness.Queueing == Approximate {
+			likeness.Reliability = m.matchedReliability(ctx, leader)
+		}
 		if found := e.search(ctx, height, starts); found != nil {
 			leader = found
 		}
@@ -89,6 +103,11 @@ func (m *Model) climb(ctx context.Context, run *core.Run) {
 		for _, c := range e.team {
 			starts = append(starts, c.best.units)
 		}
+	}
+	if errors.Is(ctx.Err(), context.Canceled) && e.rungs[len(e.rungs)-1].work > roundWork {
+		// Nobody is waiting for the result, and valuing it would take seconds.
+		run.OfferSolution(core.Solution{Units: leader, Score: core.Score{Violation: 1}})
+		return
 	}
 	run.Offer(leader)
 }

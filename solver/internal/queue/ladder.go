@@ -50,6 +50,31 @@ func (m *Model) ladder() []rung {
 	return rungs
 }
 
+// matchedReliability returns the reliability at which the approximation draws the line where the
+// exact model m does, judged on one plan. The approximation is a little hopeful, and a search
+// against a threshold would pile its demand into just that margin.
+func (m *Model) matchedReliability(ctx context.Context, units []int) float64 {
+	v := &valuer{model: m}
+	v.layout.arrange(m.demand, m.traffic, units, true)
+	steady, err := v.exact(ctx, units)
+	if err != nil {
+		return m.Reliability
+	}
+	exact := v.availability(steady, false)
+	approximate := v.availability(v.solver.Approximate(&v.layout.System), false)
+	var missed, thought float64
+	allowed := 1 - m.Reliability
+	for k, a := range v.layout.areas {
+		if miss := 1 - exact[k]; miss > allowed/2 && miss < min(2*allowed, 1) {
+			missed, thought = missed+a.weight*miss, thought+a.weight*(1-approximate[k])
+		}
+	}
+	if missed == 0 {
+		return m.Reliability
+	}
+	return max(1-allowed*thought/missed, m.Reliability/2)
+}
+
 // TryCost implements core.Costed.
 func (m *Model) TryCost() float64 {
 	if m.counts != nil {

@@ -54,6 +54,7 @@ func (m *Model) Describe(ctx context.Context, plan core.Solution) (*core.Report,
 	fleet := v.layout.Units
 	var exact *hypercube.Steady
 	switch {
+	case m.Queueing == Approximate && m.traffic.varies(): // it is rechecked by simulation
 	case fleet <= hypercube.MaxExactUnits:
 		steady, err := v.exact(ctx, plan.Units)
 		if err != nil {
@@ -90,17 +91,15 @@ func (m *Model) Describe(ctx context.Context, plan core.Solution) (*core.Report,
 }
 
 // recheck values the plan again by a way that assumes less: the exact hypercube where that is
-// possible and was not used already, and else a simulation.
+// possible and was not used already, and else a simulation. With service times that vary, the
+// hypercube is itself an approximation, and under heavy load a worse one than Jarvis's.
 func (v *valuer) recheck(ctx context.Context, plan core.Solution, exact *hypercube.Steady, detail *Detail) error {
 	m := v.model
-	if exact != nil && exact.Converged && !exact.Padded {
+	if exact != nil && exact.Converged && !exact.Padded && !m.traffic.varies() {
 		if m.Queueing != Exact {
 			detail.Recheck = new(v.figures(plan.Units, exact, v.judge(plan.Units, exact, false), v.availability(exact, false)))
-			return nil
 		}
-		if !m.traffic.varies() {
-			return nil
-		}
+		return nil
 	}
 	s, err := simulatePlan(ctx, m.demand, m.traffic, plan.Units, simulate.Settings{Calls: recheckCalls, Seed: plan.Seed})
 	if err != nil {

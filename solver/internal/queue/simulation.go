@@ -28,7 +28,6 @@ type Simulated struct {
 
 // Simulate plays calls against any plan.
 func Simulate(ctx context.Context, in *core.Instance, calls Calls, units []int, settings simulate.Settings) (*Simulated, error) {
-	calls.Fleet = cmp.Or(calls.Fleet, fleetOf(units))
 	t, err := newTraffic("simulation", calls, in)
 	if err != nil {
 		return nil, err
@@ -39,6 +38,7 @@ func Simulate(ctx context.Context, in *core.Instance, calls Calls, units []int, 
 	case total > MaxUnits:
 		return nil, tooManyUnits(total)
 	}
+	t.Fleet = cmp.Or(calls.Fleet, fleetOf(units))
 	return simulatePlan(ctx, pointDemand(in, t), t, units, settings)
 }
 

@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -72,6 +73,8 @@ func (m *Model) recheckWarning(d *Detail) string {
 		mend += ", or search with queueing EXACT"
 	case m.byCount():
 		mend += ", or search with queueing APPROXIMATE"
+	case m.Reliability > 0 && own > checked:
+		mend += ", or ask for a slightly higher reliability to leave a margin"
 	}
 	return fmt.Sprintf("queueing %s puts this plan's %s at %s, but %s gives %s; %s", m.Queueing, what, number(own), by, number(checked), mend)
 }
@@ -83,25 +86,41 @@ func (m *Model) reliabilityWarning(d *Detail, fleet int) string {
 		figures = d.Recheck
 	}
 	best, work := slices.Max(figures.Availability), m.traffic.work(fleet)
-	allBusy := m.traffic.erlang(fleet).AllBusy
-	if reaches(1-allBusy, m.Reliability) || !m.everyPair() {
+	share, single := m.oneQueue()
+	work *= share
+	allBusyWith := func(units int) float64 {
+		return hypercube.NewErlang(units, work/float64(units), m.traffic.lose).AllBusy
+	}
+	allBusy := allBusyWith(fleet)
+	if !single || reaches(1-allBusy, m.Reliability) {
 		return fmt.Sprintf("no demand reaches reliability %g in this plan, where the best availability is %.4f; "+
 			"lower reliability, raise cutoff or add units", m.Reliability, roundDown(best))
 	}
 	mend := fmt.Sprintf("lower reliability to %.4f or less", roundDown(1-allBusy))
-	for more := fleet + 1; more <= min(4*fleet+20, MaxUnits) && m.Reliability < 1; more += 1 + more/200 {
-		if reaches(1-hypercube.NewErlang(more, work/float64(more), m.traffic.lose).AllBusy, m.Reliability) {
+	for more := fleet + 1; more <= min(4*fleet+20, MaxUnits); more += 1 + more/200 {
+		if reaches(1-allBusyWith(more), m.Reliability) {
 			mend += fmt.Sprintf(", or meet the same calls with at least %d units", more)
 			break
 		}
 	}
-	return fmt.Sprintf("no plan can truly reach reliability %g: with %s, none is free %.1f%% of the time wherever they stand; %s",
+	return fmt.Sprintf("no plan can truly reach reliability %g: with %s, none is free %.3g%% of the time wherever they stand; %s",
 		m.Reliability, plural(fleet, "unit"), 100*allBusy, mend)
 }
 
-// everyPair reports whether every site reaches every demand, so that any plan is one queue.
-func (m *Model) everyPair() bool {
-	return m.in.Lines != nil || m.in.Stored.Pairs() == len(m.in.Sites)*len(m.in.Weights)
+// oneQueue reports whether each demand is reached by every site or by none, so that any plan is a
+// single queue. If so, share is the part of the calls that come to it.
+func (m *Model) oneQueue() (share float64, single bool) {
+	if m.in.Lines != nil {
+		return 1, true
+	}
+	for i, weight := range m.in.Weights {
+		if sites, _ := m.in.Stored.Row(i); len(sites) == len(m.in.Sites) {
+			share += weight / m.in.TotalWeight
+		} else if len(sites) > 0 {
+			return 1, false
+		}
+	}
+	return cmp.Or(share, 1), true
 }
 
 func roundDown(chance float64) float64 { return math.Floor(chance*1e4) / 1e4 }

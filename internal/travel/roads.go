@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
@@ -35,7 +36,7 @@ type byRoad struct {
 
 type roadPeriod struct {
 	*network.Graph
-	router *route.Router
+	router func() *route.Router
 	sites  []network.Snap
 	demand map[*source.Demand]*joined
 }
@@ -48,7 +49,7 @@ type joined struct {
 }
 
 func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool) (*byRoad, error) {
-	version, err := db.RequireExtension(ctx, tables.Tx, "pgrouting")
+	server, err := route.FindServer(ctx, tables.Tx, pool)
 	if err != nil {
 		return nil, err
 	}
@@ -68,10 +69,9 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 	}
 	for _, period := range read.Periods {
 		p := &roadPeriod{Graph: period.Graph, demand: map[*source.Demand]*joined{}}
-		if p.router, err = route.NewRouter(pool, version, route.NewGraph(p.Nodes, p.Arcs)); err != nil {
-			return nil, err
-		}
-		p.sites, p.Arcs = p.SnapAll(points, r.snapMetres, network.Usable), nil
+		p.router = sync.OnceValue(func() *route.Router { return server.Router(route.NewGraph(p.Nodes, p.Arcs)) })
+		go p.router() // It is not needed until the demand is snapped.
+		p.sites = p.SnapAll(points, r.snapMetres, network.Usable)
 		r.periods = append(r.periods, p)
 	}
 	t.explainSites(r)
@@ -154,7 +154,7 @@ func (r *byRoad) columns(ctx context.Context, q query, visit visitor) (bool, err
 	if err != nil {
 		return false, err
 	}
-	return p.router.Route(ctx, p.origins(q.sites), q.limit, func() route.Visitor {
+	return p.router().Route(ctx, p.origins(q.sites), q.limit, func() route.Visitor {
 		reader := j.targets.Reader()
 		return func(k int, nodes []float64) error {
 			site := p.sites[q.sites[k]]
@@ -178,7 +178,7 @@ func (r *byRoad) reasons(ctx context.Context, demand *source.Demand, period int)
 		all.Anchors = append(all.Anchors, site.Anchors...)
 	}
 	reasons := slices.Repeat([]Reason{Unreachable}, len(j.snaps))
-	reached, _ := j.targets.Reader().Read(all.Anchors, p.router.Reached(p.Origin(all)), math.Inf(1))
+	reached, _ := j.targets.Reader().Read(all.Anchors, p.router().Reached(p.Origin(all)), math.Inf(1))
 	for _, i := range reached {
 		reasons[i] = ""
 	}

@@ -151,8 +151,8 @@ func (t *Travel) eachColumn(ctx context.Context, demand *source.Demand, sites []
 // are left as they are, to agree with those that the solver computes.
 func (t *Travel) finish(cost, factor float64) float64 {
 	cost = t.settings.Turnout + factor*cost
-	if round := math.RoundToEven(cost*1e6) / 1e6; math.Abs(cost-round) <= 1e-12*cost && t.settings.StraightLine == nil {
-		return round
+	if millionths := math.RoundToEven(cost * 1e6); math.Abs(cost*1e6-millionths) <= 1e-12*millionths && t.settings.StraightLine == nil {
+		return millionths / 1e6
 	}
 	return cost
 }

@@ -119,7 +119,7 @@ func (n *Network) overlay(lines []plane.Line, rings bool, covered, met placer) {
 		})
 		return on
 	}
-	n.tree.Search(extent.Grown(m, touch), func(k int) {
+	n.tree().Search(extent.Grown(m, touch), func(k int) {
 		e, marks := &n.Edges[k], []float64(nil)
 		for _, step := range n.Scale.Segments(e.Line) {
 			tree.Search(plane.BoxOf(step.A, step.B).Grown(m, touch), func(s int) {

@@ -5,6 +5,7 @@ package network
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/pgsiting/pgsiting/internal/travel/plane"
 )
@@ -37,10 +38,11 @@ type Network struct {
 	Edges    []Edge
 	Vertices int
 
-	tree *plane.Tree
+	tree func() *plane.Tree
 	// leaving[first[v]:first[v+1]] are the arcs that leave vertex v, closed ones included.
 	first   []int32
 	leaving []arc
+	heads   []int32
 }
 
 // New indexes the edges, which it keeps, and judges which are usable. IslandMetres may be nil.
@@ -56,15 +58,21 @@ func New(scale *plane.Scale, edges []Edge, vertices int, islandMetres *float64) 
 }
 
 func (n *Network) index() {
-	boxes := make([]plane.Box, len(n.Edges))
-	n.first = make([]int32, n.Vertices+1)
+	n.tree = sync.OnceValue(func() *plane.Tree {
+		boxes := make([]plane.Box, len(n.Edges))
+		for k := range n.Edges {
+			boxes[k] = plane.BoxOf(n.Edges[k].Line...)
+		}
+		return plane.NewTree(boxes)
+	})
+	go n.tree() // It is not needed until points are snapped.
+	n.heads, n.first = make([]int32, 2*len(n.Edges)), make([]int32, n.Vertices+1)
 	for k := range n.Edges {
 		e := &n.Edges[k]
-		boxes[k] = plane.BoxOf(e.Line...)
+		n.heads[2*k], n.heads[2*k+1] = e.Target, e.Source
 		n.first[e.Source+1]++
 		n.first[e.Target+1]++
 	}
-	n.tree = plane.NewTree(boxes)
 	for v := range n.Vertices {
 		n.first[v+1] += n.first[v]
 	}
@@ -96,14 +104,9 @@ func (a arc) edge() int32 { return int32(a >> 1) }
 
 func (a arc) reverse() arc { return a ^ 1 }
 
-func (n *Network) tail(a arc) int32 {
-	if a&1 == 0 {
-		return n.Edges[a.edge()].Source
-	}
-	return n.Edges[a.edge()].Target
-}
+func (n *Network) tail(a arc) int32 { return n.heads[a.reverse()] }
 
-func (n *Network) head(a arc) int32 { return n.tail(a.reverse()) }
+func (n *Network) head(a arc) int32 { return n.heads[a] }
 
 func (n *Network) cost(a arc) float64 {
 	if a&1 == 0 {

@@ -30,7 +30,7 @@ func Usable(e *Edge) bool { return e.Standing.Usable() }
 func (n *Network) Closest(p plane.Point, radius float64, keep func(*Edge) bool) (edge int32, metres float64) {
 	edge, metres = -1, math.Inf(1)
 	m := n.Scale.At(p)
-	n.tree.Closest(p, m, radius, func(k int) float64 {
+	n.tree().Closest(p, m, radius, func(k int) float64 {
 		if e := &n.Edges[k]; keep(e) {
 			if gap := m.Gap(p, e.Line); gap < metres && gap <= radius {
 				edge, metres = int32(k), gap
@@ -77,7 +77,7 @@ type nearEdge struct {
 func (s *snapper) snap(p plane.Point, radius float64) Snap {
 	m, touch, least := s.Scale.At(p), s.Scale.Touch, radius
 	s.near = s.near[:0]
-	s.tree.Closest(p, m, radius+touch, func(k int) float64 {
+	s.tree().Closest(p, m, radius+touch, func(k int) float64 {
 		if e := &s.Edges[k]; s.keep(e) {
 			if gap := m.Gap(p, e.Line); gap <= least+touch {
 				least, s.near = min(least, gap), append(s.near, nearEdge{int32(k), plane.Foot{Metres: gap}})

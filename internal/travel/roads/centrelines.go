@@ -18,7 +18,7 @@ const defaultToleranceMetres = 1
 
 func (r *reader) readCentrelines(ctx context.Context, c *scenario.Centrelines) error {
 	r.Unit = scenario.CostSeconds
-	var s sheet
+	s := sheet{rows: r.layer.Count}
 	length := "ST_Length(" + r.layer.In(catalog.WGS84) + "::geography)"
 	if r.SRID == 0 {
 		length = "ST_Length(" + r.layer.In(0) + ")"

@@ -31,8 +31,9 @@ func (r *reader) readEdges(ctx context.Context, roads *scenario.Roads) error {
 	if err != nil {
 		return err
 	}
-	var s sheet
-	sources, targets, shapes := s.text(source.Text()), s.text(target.Text()), s.shape(r.layer.In(r.SRID))
+	s := sheet{rows: r.layer.Count}
+	sources, targets := s.vertices(source, target)
+	shapes := s.shape(r.layer.In(r.SRID))
 	costs := make([]costColumns, len(r.periods))
 	for p, period := range r.periods {
 		if period.Cost == "" {
@@ -54,12 +55,14 @@ func (r *reader) readEdges(ctx context.Context, roads *scenario.Roads) error {
 	if err != nil {
 		return err
 	}
-	for _, columns := range costs {
-		priced, err := r.price(edges, columns)
-		if err != nil {
+	for p, columns := range costs {
+		if p > 0 {
+			edges = slices.Clone(edges)
+		}
+		if err := r.price(edges, columns); err != nil {
 			return err
 		}
-		r.edges = append(r.edges, priced)
+		r.edges = append(r.edges, edges)
 	}
 	r.inferUnit(costs[0].name, roads.OffRoadKph != nil)
 	return nil
@@ -103,28 +106,19 @@ func (r *reader) wantPeriodCosts(ctx context.Context, s *sheet, roads *scenario.
 	return r.wantCosts(ctx, s, period.Cost, reverse)
 }
 
-// link numbers the vertices, and makes edges with no costs whose lines run from source to target.
-func (r *reader) link(sources, targets []string, shapes []network.Shape) ([]network.Edge, error) {
-	numbers := make(map[string]int32, len(sources))
-	vertex := func(name string) int32 {
-		number, ok := numbers[name]
-		if !ok {
-			number = int32(len(numbers))
-			numbers[name] = number
-		}
-		return number
-	}
+// link makes edges with no costs whose lines run from source to target.
+func (r *reader) link(sources, targets []int32, shapes []network.Shape) ([]network.Edge, error) {
 	edges := make([]network.Edge, 0, len(sources))
 	var unlinked, undrawn []int
 	for row, shape := range shapes {
-		if sources[row] == "" || targets[row] == "" {
+		if sources[row] < 0 || targets[row] < 0 {
 			unlinked = append(unlinked, row)
 			continue
 		}
 		if len(shape.Lines) == 0 {
 			undrawn = append(undrawn, row)
 		}
-		edges = append(edges, network.Edge{Line: r.merge(shape.Lines), Source: vertex(sources[row]), Target: vertex(targets[row]), Row: int32(row)})
+		edges = append(edges, network.Edge{Line: r.merge(shape.Lines), Source: sources[row], Target: targets[row], Row: int32(row)})
 	}
 	if len(edges) == 0 {
 		return nil, r.layer.Fault("source", "has no row with both a source and a target; fill them, or use travel.centrelines")
@@ -135,7 +129,7 @@ func (r *reader) link(sources, targets []string, shapes []network.Shape) ([]netw
 	if len(undrawn) > 0 {
 		r.warn("has no line in %s; those roads are driven, but no point joins them", r.name(undrawn))
 	}
-	r.vertices = len(numbers)
+	r.vertices = int(max(slices.Max(sources), slices.Max(targets))) + 1
 	r.Turned, r.Astray = network.Orient(r.scale, edges, r.vertices)
 	rowsOf := func(list []int) (rows []int) {
 		for _, k := range list {
@@ -154,8 +148,11 @@ func (r *reader) link(sources, targets []string, shapes []network.Shape) ([]netw
 
 // merge strings an edge's parts together, each time adding the one that lies closest to either end.
 func (r *reader) merge(parts []plane.Line) plane.Line {
-	if len(parts) == 0 {
+	switch len(parts) {
+	case 0:
 		return nil
+	case 1:
+		return parts[0]
 	}
 	line, rest, m := parts[0], slices.Clone(parts[1:]), r.scale.At(parts[0][0])
 	for len(rest) > 0 {
@@ -182,9 +179,8 @@ func (r *reader) merge(parts []plane.Line) plane.Line {
 	return line
 }
 
-// price returns a copy of the edges with costs.
-func (r *reader) price(edges []network.Edge, c costColumns) ([]network.Edge, error) {
-	edges = slices.Clone(edges)
+// price sets the edges' costs.
+func (r *reader) price(edges []network.Edge, c costColumns) error {
 	var (
 		undefined []int
 		ratios    []float64
@@ -205,12 +201,12 @@ func (r *reader) price(edges []network.Edge, c costColumns) ([]network.Edge, err
 	}
 	// osm2pgrouting's reverse_cost is in degrees, and would make every way back all but free.
 	if ratio := median(ratios); ratio < 0.05 && r.layer.Find(c.name) != r.layer.Find("cost") {
-		return nil, r.layer.Fault("reverseCost", "has costs in column %q that are typically %.2g of those in %q, so they cannot be its reverse; name the right column in reverseCost",
+		return r.layer.Fault("reverseCost", "has costs in column %q that are typically %.2g of those in %q, so they cannot be its reverse; name the right column in reverseCost",
 			c.reverseName, ratio, c.name)
 	} else if !math.IsNaN(ratio) && r.layer.Find("cost") != nil && r.layer.Find(c.name) != r.layer.Find("cost") {
 		r.warn("is read with %q as the reverse of %q, though it seems to belong to \"cost\"; name the right column in travel.roads.reverseCost", c.reverseName, c.name)
 	}
-	return edges, nil
+	return nil
 }
 
 func openCost(cost float64) float64 {

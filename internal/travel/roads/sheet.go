@@ -22,16 +22,16 @@ import (
 
 // sheet gathers the columns wanted from a table, and reads them in one scan.
 type sheet struct {
+	// rows is about how many to expect.
+	rows    int
 	columns []db.Fragment
 	targets []any
 	keep    []func() error
 }
 
 func want[T, V any](s *sheet, column db.Fragment, convert func(*T) (V, error)) *[]V {
-	var (
-		scanned T
-		values  []V
-	)
+	var scanned T
+	values := make([]V, 0, s.rows)
 	s.columns, s.targets = append(s.columns, column), append(s.targets, &scanned)
 	s.keep = append(s.keep, func() error {
 		value, err := convert(&scanned)
@@ -55,8 +55,32 @@ func (s *sheet) number(column db.Fragment, null float64) *[]float64 {
 	})
 }
 
+// vertices reads two columns of vertex names, and numbers them from 0 as they are met. NULL is -1.
+func (s *sheet) vertices(source, target *catalog.Column) (sources, targets *[]int32) {
+	if source.IsInteger() && target.IsInteger() {
+		number := numbering[pgtype.Int8](s.rows)
+		return want(s, source.SQL()+"::bigint", number), want(s, target.SQL()+"::bigint", number)
+	}
+	number := numbering[pgtype.Text](s.rows)
+	return want(s, source.Text(), number), want(s, target.Text(), number)
+}
+
+func numbering[T comparable](size int) func(*T) (int32, error) {
+	var null T
+	numbers := make(map[T]int32, size)
+	numbers[null] = -1
+	return func(name *T) (int32, error) {
+		number, ok := numbers[*name]
+		if !ok {
+			number = int32(len(numbers) - 1)
+			numbers[*name] = number
+		}
+		return number, nil
+	}
+}
+
 func (s *sheet) shape(column db.Fragment) *[]network.Shape {
-	return want(s, "ST_AsBinary("+column+")", func(data *[]byte) (shape network.Shape, err error) {
+	return want(s, "ST_AsBinary("+column+")", func(data *pgtype.DriverBytes) (shape network.Shape, err error) {
 		if line := plainLine(*data); line != nil {
 			return network.Shape{Lines: []plane.Line{line}}, nil
 		}

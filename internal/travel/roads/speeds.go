@@ -99,7 +99,7 @@ func (r *reader) speeds(c *speedColumns, period int, drawn []float64) ([]float64
 		if drawn[row] == 0 {
 			continue
 		}
-		if texts != nil && texts[row] != "" {
+		if c.names[period] != "" && texts[row] != "" {
 			speed, ok := parseSpeed(texts[row], unit)
 			if kph[row] = speed; speed > 0 {
 				continue

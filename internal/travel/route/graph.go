@@ -6,6 +6,7 @@
 package route
 
 import (
+	"iter"
 	"math"
 	"slices"
 )
@@ -45,7 +46,7 @@ type link struct {
 // NewGraph folds a graph, in time linear in its size if degrees are small. The same arcs in the
 // same order always give the same core.
 func NewGraph(nodes int, arcs []Arc) *Graph {
-	g := &Graph{nodes: nodes}
+	g := &Graph{nodes: nodes, folded: make([]fold, 0, nodes), steps: make([]Step, 0, len(arcs))}
 	links := linksOf(nodes, arcs)
 	gone, pending := make([]bool, nodes), make([]int32, nodes)
 	for v := range pending {
@@ -174,8 +175,8 @@ func (g *Graph) rise(origin []Step, costs []float64) (entries []Step) {
 }
 
 // descend completes the costs left by rise, given those that pgRouting found in the core.
-func (g *Graph) descend(tree []Step, costs []float64) {
-	for _, s := range tree {
+func (g *Graph) descend(tree iter.Seq[Step], costs []float64) {
+	for s := range tree {
 		costs[g.core[s.Node]] = s.Cost
 	}
 	for k := len(g.folded) - 1; k >= 0; k-- {
@@ -210,6 +211,6 @@ func (g *Graph) Reached(origin []Step) []float64 {
 			}
 		}
 	}
-	g.descend(tree, costs)
+	g.descend(slices.Values(tree), costs)
 	return costs
 }

@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -30,23 +33,34 @@ const (
 // transaction mode, and leaves nothing to clear up if the process dies.
 type Router struct {
 	*Graph
+	Server
+	key cache.Key
+}
+
+// Server is a database that can route.
+type Server struct {
 	pool *pgxpool.Pool
-	key  cache.Key
 	// start is the result column of pgr_drivingDistance that names the start.
 	start db.Fragment
 }
 
-// NewRouter returns a router for a database with this version of pgRouting.
-func NewRouter(pool *pgxpool.Pool, version string, graph *Graph) (*Router, error) {
-	start, err := startColumn(version)
+// FindServer checks through q that the pool's database has pgRouting.
+func FindServer(ctx context.Context, q db.Querier, pool *pgxpool.Pool) (Server, error) {
+	version, err := db.RequireExtension(ctx, q, "pgrouting")
 	if err != nil {
-		return nil, err
+		return Server{}, err
 	}
+	start, err := startColumn(version)
+	return Server{pool, start}, err
+}
+
+// Router returns a router for a graph. It asks nothing of the database yet.
+func (s Server) Router(graph *Graph) *Router {
 	content := binary.LittleEndian.AppendUint32(make([]byte, 0, 4+16*len(graph.coreArcs)), uint32(len(graph.core)))
 	for _, a := range graph.coreArcs {
 		content = appendSteps(binary.LittleEndian.AppendUint32(content, uint32(a.From)), Step{a.To, a.Cost})
 	}
-	return &Router{Graph: graph, pool: pool, key: cache.KeyOf("graph 1", content), start: start}, nil
+	return &Router{Graph: graph, Server: s, key: cache.KeyOf("graph 1", content)}
 }
 
 func startColumn(version string) (db.Fragment, error) {
@@ -89,7 +103,7 @@ func (r *Router) Route(ctx context.Context, origins [][]Step, limit float64, new
 				}
 				for k, s := range batch {
 					r.rise(origins[first+k], costs)
-					r.descend(s.tree, costs)
+					r.descend(readSteps(s.tree), costs)
 					if err := visit(first+k, costs); err != nil {
 						return err
 					}
@@ -104,9 +118,11 @@ func (r *Router) Route(ctx context.Context, origins [][]Step, limit float64, new
 
 // search is one origin's search of the core. Its key is a hash of all that its tree depends on.
 type search struct {
-	key           cache.Key
-	entries, tree []Step
-	done          bool
+	key     cache.Key
+	entries []Step
+	// tree is the steps to the core's nodes, as appendSteps writes them.
+	tree []byte
+	done bool
 }
 
 // fill gives each search its tree, from the cache or else from pgRouting.
@@ -133,7 +149,7 @@ func (r *Router) fill(ctx context.Context, batch []search, limit float64, routed
 		}
 		entries := make([]cache.Entry, len(missing))
 		for k, s := range missing {
-			entries[k] = cache.Entry{Key: s.key, Body: appendSteps(make([]byte, 0, stepBytes*len(s.tree)), s.tree...)}
+			entries[k] = cache.Entry{Key: s.key, Body: s.tree}
 		}
 		return cache.Put(ctx, tx, "routes", limit, entries...)
 	})
@@ -151,7 +167,7 @@ func recall(ctx context.Context, q db.Querier, batch []search, limit float64) (m
 	for k := range batch {
 		s := &batch[k]
 		if body, ok := bodies[s.key]; ok {
-			s.tree, s.done = readSteps(body), true
+			s.tree, s.done = body, true
 		}
 		if !s.done && len(s.entries) > 0 {
 			missing = append(missing, s)
@@ -172,7 +188,7 @@ func (r *Router) ask(ctx context.Context, tx pgx.Tx, searches []*search, limit f
 	var arcs []Arc
 	starts := make([]int64, len(searches))
 	for k, s := range searches {
-		starts[k] = int64(len(r.core) + k)
+		starts[k], s.tree = int64(len(r.core)+k), []byte{}
 		for _, entry := range s.entries {
 			arcs = append(arcs, Arc{int32(starts[k]), entry.Node, entry.Cost})
 		}
@@ -190,14 +206,19 @@ func (r *Router) ask(ctx context.Context, tx pgx.Tx, searches []*search, limit f
 	)
 	_, err := pgx.ForEachRow(rows, []any{&start, &nodes, &found}, func() error {
 		s := searches[start-len(r.core)]
-		s.tree = make([]Step, len(nodes))
+		s.tree = make([]byte, 0, stepBytes*len(nodes))
 		for k, node := range nodes {
-			s.tree[k] = Step{node, found[k]}
+			s.tree = appendSteps(s.tree, Step{node, found[k]})
 		}
 		return nil
 	})
 	if err != nil {
 		return fmt.Errorf("routing with pgr_drivingDistance: %w", err)
+	}
+	for _, s := range searches {
+		if len(s.tree) == 0 && slices.ContainsFunc(s.entries, func(entry Step) bool { return entry.Cost < limit }) {
+			return errors.New("pgr_drivingDistance returned nothing for a start that has roads in reach")
+		}
 	}
 	return nil
 }
@@ -234,11 +255,12 @@ func appendSteps(data []byte, steps ...Step) []byte {
 	return data
 }
 
-func readSteps(data []byte) []Step {
-	steps := make([]Step, len(data)/stepBytes)
-	for k := range steps {
-		at := data[k*stepBytes:]
-		steps[k] = Step{int32(binary.LittleEndian.Uint32(at)), math.Float64frombits(binary.LittleEndian.Uint64(at[4:]))}
+func readSteps(data []byte) iter.Seq[Step] {
+	return func(yield func(Step) bool) {
+		for at := range slices.Chunk(data, stepBytes) {
+			if !yield(Step{int32(binary.LittleEndian.Uint32(at)), math.Float64frombits(binary.LittleEndian.Uint64(at[4:]))}) {
+				return
+			}
+		}
 	}
-	return steps
 }

@@ -86,8 +86,8 @@ func (p *page) addSweep(rows []study.Statistics, noun string) {
 }
 
 func (p *page) addStatistics(rows []study.Statistics, noun string) {
-	figures := newTable("Search", capital(noun)+"s", "Best", "Proven", "Mean", "Variation", "ARPD", "Served", "Allocated alike", "Found best", "Mean rank", "Seconds")
-	plans := newTable("Search", capital(noun)+"s", "Candidates opened")
+	figures := newTable("Search", capital(noun)+"s", "Mean", "Variation", "ARPD", "Served", "Allocated alike", "Found best", "Mean rank", "Seconds")
+	plans := newTable("Search", capital(noun)+"s", "Objective", "Proven", "Served", "Candidates opened")
 	for _, row := range rows[:min(len(rows), mostRows)] {
 		count, proven := unknown, "no"
 		if row.Count != nil {
@@ -96,7 +96,7 @@ func (p *page) addStatistics(rows []study.Statistics, noun string) {
 		if row.Optimal {
 			proven = "yes"
 		}
-		figures.add(row.Search, count, maybe(row.Best, precise), proven, maybe(row.Mean, precise),
+		figures.add(row.Search, count, maybe(row.Mean, precise),
 			maybe(row.Variation, func(v float64) string { return fmt.Sprintf("%.3f%%", 100*v) }), maybe(row.ARPD, func(v float64) string { return fmt.Sprintf("%.3f", v) }),
 			percent(row.ServedShare), percent(row.AlikeShare), fmt.Sprintf("%d of %d", row.FoundBest, row.Trials), maybe(row.MeanRank, measure.Number), maybe(row.Seconds, measure.Number))
 		var opened []string
@@ -108,8 +108,8 @@ func (p *page) addStatistics(rows []study.Statistics, noun string) {
 		if row.Best == nil && row.Error != nil {
 			opened = []string{*row.Error}
 		}
-		plans.add(row.Search, count, cell{Text: strings.Join(opened, ", "), Tone: "prose"})
+		plans.add(row.Search, count, maybe(row.Best, precise), proven, percent(row.BestShare), cell{Text: strings.Join(opened, ", "), Tone: "prose"})
 	}
-	p.add(section{Title: "The trials", Table: figures, Note: "Variation is the objective's standard deviation over its mean. ARPD is the mean distance from the best plan at that count, in percent." + more(len(rows))})
 	p.add(section{Title: "The best plans", Table: plans})
+	p.add(section{Title: "The trials", Table: figures, Note: "Variation is the objective's standard deviation over its mean. ARPD is the mean distance from the best plan at that count, in percent." + more(len(rows))})
 }

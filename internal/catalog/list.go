@@ -39,14 +39,14 @@ func (TableKind) Options() []shape.Option {
 	}
 }
 
-// List returns the tables that may be read, by schema and name. It leaves out partitions and PostGIS's own tables.
+// List returns the tables that may be read, by schema and name. It leaves out partitions, and the tables that PostGIS and QGIS keep for themselves.
 func (c *Catalog) List(ctx context.Context) ([]SourceTable, error) {
 	if err := c.load(ctx); err != nil {
 		return nil, err
 	}
-	postgis := []string{"spatial_ref_sys", "geometry_columns", "geography_columns", "raster_columns", "raster_overviews"}
+	machinery := []string{"spatial_ref_sys", "geometry_columns", "geography_columns", "raster_columns", "raster_overviews", "layer_styles", "qgis_projects"}
 	listed := slices.DeleteFunc(slices.Clone(c.relations), func(r *relation) bool {
-		return !c.offered(r) || r.Partition || slices.Contains(postgis, r.Name)
+		return !c.offered(r) || r.Partition || slices.Contains(machinery, r.Name)
 	})
 	oids := make([]uint32, len(listed))
 	for i, r := range listed {

@@ -101,16 +101,32 @@ func (f *frame) metres(a, b db.Fragment) db.Fragment {
 	return "ST_Distance(" + f.leave(a, catalog.WGS84) + "::geography, " + f.leave(b, catalog.WGS84) + "::geography)"
 }
 
-// nearby is a condition that drops the shapes of a far wider layer that lie in other parts of the
-// world, where the frame's projection may not reach.
-func (f *frame) nearby(layer *catalog.Layer) db.Fragment {
+// region is a box of degrees around the frame, if a layer reaches beyond it into parts of the
+// world that the frame's projection would garble. Otherwise it is empty.
+func (f *frame) region(layer *catalog.Layer) db.Fragment {
 	const margin = 10
-	home := f.home.Box
+	home, own := f.home.Box, layer.Box
 	box := catalog.Box{XMin: home.XMin - margin, YMin: home.YMin - margin, XMax: home.XMax + margin, YMax: home.YMax + margin}
-	own := layer.Box
-	if f.srid == 0 || box.XMin < -180 || box.XMax > 180 || own.XMin >= box.XMin && own.XMax <= box.XMax && own.YMin >= box.YMin && own.YMax <= box.YMax {
-		return "true"
+	if f.srid == 0 || own.XMin >= box.XMin && own.XMax <= box.XMax && own.YMin >= box.YMin && own.YMax <= box.YMax {
+		return ""
 	}
 	corners := []db.Fragment{catalog.Float(box.XMin), catalog.Float(box.YMin), catalog.Float(box.XMax), catalog.Float(box.YMax)}
-	return layer.In(catalog.WGS84) + " && ST_MakeEnvelope(" + db.Join(corners, ", ") + ", 4326)"
+	return "ST_MakeEnvelope(" + db.Join(corners, ", ") + ", 4326)"
+}
+
+// nearby is a condition that holds for a layer's shapes that reach into the region.
+func (f *frame) nearby(layer *catalog.Layer) db.Fragment {
+	if region := f.region(layer); region != "" {
+		return layer.In(catalog.WGS84) + " && " + region
+	}
+	return "true"
+}
+
+// shape is a layer's valid shape in the frame. One as wide as an ocean is first cut to the region.
+func (f *frame) shape(layer *catalog.Layer) db.Fragment {
+	shape := layer.In(f.srid)
+	if region := f.region(layer); region != "" {
+		shape = db.Fragment(db.SQL("prepare.cut", db.Parts{"shape": layer.ValidIn(catalog.WGS84), "region": region, "srid": db.Int(f.srid)}))
+	}
+	return "ST_MakeValid(" + f.enter(shape) + ")"
 }

@@ -16,6 +16,10 @@ func TestCandidates(t *testing.T) {
 	l.expect("SELECT count(*) FROM OUT", l.text(`SELECT count(*) FROM town t, ST_SquareGrid(200, t.geom) c, ST_Centroid(c.geom) p WHERE ST_Within(p, t.geom)
 		AND NOT ST_DWithin(p, (SELECT ST_Transform(geom, 32618) FROM lake), 110) AND ST_DWithin(p, (SELECT ST_Collect(geom) FROM roads), 150)`))
 
+	l.exec("CREATE TABLE ocean AS SELECT ST_Difference(ST_MakeEnvelope(-180, -80, 180, 80, 4326), geom) FROM lake")
+	l.run(grid + `, "exclude": {"table": "ocean"}}`)
+	l.expect("SELECT count(*) FROM OUT", "4")
+
 	l.run(`"candidates": {"junctions": {"table": "roads"}}`)
 	l.expect("SELECT string_agg(ST_AsText(geom), ' ') FROM OUT", "POINT(401000 4075500)")
 	l.run(`"candidates": {"junctions": {"table": "roads", "crossings": true, "minRoads": 4}, "area": {"table": "town"}}`)
@@ -55,6 +59,10 @@ func TestZonesKeepTheirTotals(t *testing.T) {
 	if l.run(step + `, "seed": 0}`); l.text(points) == first {
 		t.Error("another seed gave the same points")
 	}
+	l.exec("UPDATE zones SET geom = at('POLYGON((0 0, 5000 5000, 5000 5000.01, 0 0))') WHERE id = 'e'")
+	result := l.run(step + `}`)
+	l.warned(result, "1 row (id e) too thin")
+	l.near("the people", *result.TotalWeight, 1420.3, 1e-6)
 }
 
 func TestLinesAreCutEvenly(t *testing.T) {

@@ -47,6 +47,13 @@ func (z *ZonePoints) run(ctx context.Context, w *workshop) ([]output, error) {
 		return nil, err
 	}
 	rows, err := w.create(ctx, "prepare.zone_points", db.Parts{"table": zones.table, "each": catalog.Float(z.Each), "seed": db.Int(*cmp.Or(z.Seed, new(1)))})
+	if err != nil {
+		return nil, err
+	}
+	lumped, err := w.describe(ctx, rows, "lumped")
+	if lumped != "" {
+		w.warn("zones: %s has %s too thin to scatter points in; each has one point with all its weight", w.frame.home.Table, lumped)
+	}
 	return []output{{
 		comment: "Demand: points scattered at random over zones.", geometry: "Point", rows: rows, order: "n, place",
 		columns: []column{zones.keyColumn("zone_id", "The key of the zone."), weighed("The point's equal share of its zone's total.")},

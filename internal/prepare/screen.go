@@ -148,7 +148,8 @@ func (s *Screening) run(ctx context.Context, w *workshop) ([]output, error) {
 	kept := slices.Clone(all[:len(all)-1])
 	for _, c := range carried {
 		// A column of the same name is an earlier screening's, or would clash with the table's own.
-		if c.name != "fid" && c.name != "geom" && !slices.ContainsFunc(kept, func(k column) bool { return k.name == c.name }) {
+		reserved := []string{"fid", "geom", "xmin", "xmax", "cmin", "cmax", "ctid", "tableoid"}
+		if !slices.Contains(reserved, c.name) && !slices.ContainsFunc(kept, func(k column) bool { return k.name == c.name }) {
 			kept = append(kept, c)
 		}
 	}

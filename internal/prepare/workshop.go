@@ -119,7 +119,7 @@ func (w *workshop) stage(ctx context.Context, layer *catalog.Layer, how staging)
 	} else if err != nil {
 		return s, err
 	}
-	shape := "ST_MakeValid(" + w.frame.enter(layer.In(w.frame.srid)) + ")"
+	shape := w.frame.shape(layer)
 	if how.asPoints {
 		shape = w.frame.enter(layer.PointIn(w.frame.srid))
 	}
@@ -165,7 +165,7 @@ func (w *workshop) overlay(ctx context.Context, field string, spec scenario.Laye
 func (w *workshop) pieces(ctx context.Context, layer *catalog.Layer) (db.Fragment, error) {
 	table, err := w.create(ctx, "prepare.stage_pieces", db.Parts{
 		"from": layer.From, "where": layer.Where, "present": w.frame.nearby(layer),
-		"shape": "ST_MakeValid(" + w.frame.enter(layer.In(w.frame.srid)) + ")",
+		"shape": w.frame.shape(layer),
 	})
 	if err != nil {
 		return "", layer.Explain(err)

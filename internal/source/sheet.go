@@ -154,7 +154,7 @@ func decodePoint(data []byte) (x, y float64, err error) {
 		return math.NaN(), math.NaN(), nil
 	}
 	point, err := ewkb.Unmarshal(data)
-	if err != nil || point.Empty() {
+	if err != nil || point.Empty() || math.IsNaN(point.FlatCoords()[1]) {
 		return math.NaN(), math.NaN(), err
 	}
 	return point.FlatCoords()[0], point.FlatCoords()[1], nil

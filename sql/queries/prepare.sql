@@ -8,6 +8,9 @@ FROM (SELECT ST_SetSRID(ST_MakePoint(x, y), 4326) AS here FROM unnest($1::float8
      LATERAL (SELECT ST_Project(here::geography, 100, turn * pi() / 4)::geometry AS there) ahead,
      LATERAL (SELECT ST_Distance(ST_Transform(here, $3::int), ST_Transform(there, $3::int)) / 100 AS ratio) measured
 
+-- name: cut
+ST_Transform(ST_Segmentize(ST_Intersection({{shape}}, {{region}}), 0.05), {{srid}})
+
 -- name: create
 CREATE TEMPORARY TABLE {{table}} ON COMMIT DROP AS {{query}}
 
@@ -120,7 +123,8 @@ WITH zone AS (
            1 + (hashtextextended(coalesce(key, n::text), {{seed}}) & 1073741823)::int AS seed
     FROM {{table}} WHERE value > 0
 )
-SELECT n, key, place, value / count(*) OVER (PARTITION BY n) AS weight, coalesce(drawn.g, ST_PointOnSurface(zone.g)) AS g
+SELECT n, key, place, value / count(*) OVER (PARTITION BY n) AS weight, coalesce(drawn.g, ST_PointOnSurface(zone.g)) AS g,
+       drawn.g IS NULL AND wanted > 1 AS lumped
 FROM zone LEFT JOIN LATERAL (
     SELECT point.geom AS g, point.path[1] AS place
     FROM (SELECT ST_Collect(geom) AS g FROM ST_Dump(zone.g) WHERE ST_Area(geom) > 1e-4 * ST_Area(ST_Envelope(geom))) solid,

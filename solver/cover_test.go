@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -247,6 +248,48 @@ func TestCoveringMeetsPublishedValues(t *testing.T) {
 		}, Settings{})
 		if err != nil || !toyClose(got.Objective, c.want) || !got.Optimal {
 			t.Errorf("%T gave %+v, %v; want %g", c.model, got, err, c.want)
+		}
+	}
+}
+
+func TestAStationIsKeptOverAnEqualCandidate(t *testing.T) {
+	// Site 2 covers more than site 0, but beside site 1 they do equally well.
+	costs, err := NewCosts([][]float64{{1, 9, 1}, {9, 1, 1}, {9, 1, 9}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, model := range []Model{SetCover{}, MaxCover{}, Center{}} {
+		got, err := Solve(t.Context(), Problem{Sites: []Site{{Existing: true}, {}, {}}, Demand: Demand{Costs: costs, Cutoff: new(5.0)}, Model: model, Open: Range{Max: 3}}, Settings{})
+		if err != nil || !slices.Equal(got.Open(), []int{0, 1}) {
+			t.Errorf("%T gave %+v, %v", model, got, err)
+		}
+	}
+}
+
+func TestCoveringDoesNotDependOnScale(t *testing.T) {
+	for seed := range 10 {
+		for _, model := range []Model{MaxCover{}, SetCover{Share: new(0.83)}} {
+			var want float64
+			for _, scale := range []float64{1, 1e-7, 1e60} {
+				town := newToyTown(t, toyRand(seed), 60, 40)
+				town.Model, town.Demand.Cutoff, town.Open = model, new(25.0), Range{Max: 5}
+				if _, free := model.(SetCover); free {
+					town.Open = Range{}
+				}
+				for i := range town.Demand.Weights {
+					town.Demand.Weights[i] *= scale
+				}
+				for j := range town.Sites {
+					town.Sites[j].Cost *= scale
+				}
+				got, err := Solve(t.Context(), town.Problem, Settings{})
+				if err != nil {
+					t.Fatal(err)
+				}
+				if want = cmp.Or(want, got.Objective); !toyClose(got.Objective/scale, want) || !got.Optimal {
+					t.Errorf("seed %d, %T times %g: got %g (optimal %v), want %g", seed, model, scale, got.Objective/scale, got.Optimal, want)
+				}
+			}
 		}
 	}
 }

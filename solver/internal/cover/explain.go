@@ -99,7 +99,7 @@ func newGap(in *core.Instance, costs []float64, field string, share float64, all
 	}
 	switch {
 	case math.IsInf(enough, 1) && in.HasCutoff():
-		g.remedies = append(g.remedies, "check that travel can reach them", "raise "+field)
+		g.remedies = append(g.remedies, "raise "+field+" (if travel reaches them at all)")
 	case math.IsInf(enough, 1):
 		g.remedies = append(g.remedies, "check that travel can reach them")
 	case own:

@@ -20,19 +20,21 @@ type ascent struct {
 }
 
 // firstMultipliers gives a rough start, indexed by row and then by limit.
-func firstMultipliers(m *matrix) []float32 {
-	multipliers := make([]float32, len(m.Rows)+len(m.Limits))
+func firstMultipliers(m *matrix) []float64 {
+	multipliers := make([]float64, len(m.Rows)+len(m.Limits))
 	for i, row := range m.Rows {
 		share := math.Inf(1)
 		for _, j := range row.Cols {
 			share = min(share, at(m.Cost, j)/float64(len(m.rowsOf[j])))
 		}
-		multipliers[i] = float32(min(share+row.Penalty/2, math.MaxFloat32))
+		if len(row.Cols) > 0 {
+			multipliers[i] = share + row.Penalty/2
+		}
 	}
 	return multipliers
 }
 
-func (a *ascent) load(multipliers []float32) {
+func (a *ascent) load(multipliers []float64) {
 	a.prepare()
 	n := len(a.slope)
 	a.centre, a.trial, a.direction = resize(a.centre, n), resize(a.trial, n), resize(a.direction, n)
@@ -57,20 +59,20 @@ func (a *ascent) load(multipliers []float32) {
 		if row.floor == 0 && (row.mass == 0 || !a.massive) {
 			a.top[i] = row.penalty / row.need
 		}
-		a.centre[i] = min(float64(multipliers[row.origin]), a.top[i])
+		a.centre[i] = min(multipliers[row.origin], a.top[i])
 	}
 	for l, limit := range a.limits {
 		i := len(a.rows) + l
-		a.centre[i], a.scale[i], a.top[i] = float64(multipliers[len(a.m.Rows)+int(limit.origin)]), 1, math.Inf(1)
+		a.centre[i], a.scale[i], a.top[i] = multipliers[len(a.m.Rows)+int(limit.origin)], 1, math.Inf(1)
 	}
 }
 
-func (a *ascent) store(multipliers []float32) {
+func (a *ascent) store(multipliers []float64) {
 	for i, row := range a.rows {
-		multipliers[row.origin] = float32(min(a.centre[i], math.MaxFloat32))
+		multipliers[row.origin] = a.centre[i]
 	}
 	for l, limit := range a.limits {
-		multipliers[len(a.m.Rows)+int(limit.origin)] = float32(min(a.centre[len(a.rows)+l], math.MaxFloat32))
+		multipliers[len(a.m.Rows)+int(limit.origin)] = a.centre[len(a.rows)+l]
 	}
 }
 

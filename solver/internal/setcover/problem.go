@@ -145,7 +145,7 @@ func Transpose(rows []Row, columns int) (rowsOf [][]int32, pairs int) {
 func (m *matrix) commonDivisor() float64 {
 	divisor := 0.0
 	include := func(amount float64) {
-		for amount != 0 && (divisor == 0 || divisor > 1e-9*m.span) {
+		for amount != 0 {
 			divisor, amount = amount, math.Mod(divisor, amount)
 		}
 	}
@@ -158,33 +158,39 @@ func (m *matrix) commonDivisor() float64 {
 		}
 		include(row.Penalty)
 	}
-	if divisor <= 1e3*m.noise() {
-		return 0
-	}
 	return divisor
 }
 
-// noise is the error allowed for in sums of costs and penalties.
-func (m *matrix) noise() float64 { return 1e-12 * (m.span + math.Abs(m.Offset)) }
+// noise is the error allowed for in the sums behind an objective. It does not
+// grow with costs that the plan does not pay, as one prohibitive site may have.
+func (m *matrix) noise(objective float64) float64 {
+	return 1e-12 * (math.Abs(objective) + math.Abs(m.Offset))
+}
+
+// grainy reports whether, near an objective, the grain stands well clear of the noise.
+func (m *matrix) grainy(objective float64) bool { return m.grain > 1e4*m.noise(objective) }
+
+// margin is the fraction of a grain by which a bound may be too high through rounding.
+const margin = 1e-3
 
 // beating returns the greatest bound that leaves room for a plan better than
 // the given objective.
 func (m *matrix) beating(objective float64) float64 {
-	if math.IsInf(objective, 1) {
-		return m.Offset + m.span + max(1e6*m.noise(), 1e-6)
+	switch {
+	case math.IsInf(objective, 1):
+		return m.Offset + m.span + 1e-6*max(m.span, math.Abs(m.Offset), 1)
+	case m.grainy(objective):
+		return m.Offset + m.grain*(math.Ceil((objective-m.Offset-m.noise(objective))/m.grain)-1+margin)
 	}
-	if m.grain > 0 {
-		return m.roundUp(objective) - m.grain + 10*m.noise()
-	}
-	return objective - max(m.noise(), math.SmallestNonzeroFloat64)
+	return objective - max(m.noise(objective), math.SmallestNonzeroFloat64)
 }
 
 // roundUp raises a bound to the next objective that a plan could have.
 func (m *matrix) roundUp(bound float64) float64 {
-	if m.grain == 0 || math.IsInf(bound, 0) {
+	if !m.grainy(bound) {
 		return bound
 	}
-	return m.Offset + m.grain*math.Ceil((bound-m.Offset-10*m.noise())/m.grain)
+	return m.Offset + m.grain*math.Ceil((bound-m.Offset)/m.grain-margin)
 }
 
 // plan is a choice of columns with its objective, which is +Inf for no plan.

@@ -33,6 +33,9 @@ func randomProblem(rng *rand.Rand) *Problem {
 	}
 	if chance(2) {
 		p.Cost = amounts()
+		if chance(4) {
+			p.Cost[rng.IntN(n)] = 1e14
+		}
 	}
 	if chance(3) {
 		p.Price, p.Budget = amounts(), 3*amount()
@@ -136,21 +139,23 @@ func enumerate(p *Problem) float64 {
 	return best
 }
 
-func near(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-7 }
+func near(a, b float64) bool { return a == b || math.Abs(a-b) < slack(b) }
+
+func slack(value float64) float64 { return 1e-7 + 1e-11*min(math.Abs(value), math.MaxFloat64) }
 
 func TestSolveEqualsEnumeration(t *testing.T) {
 	for seed := range uint64(1200) {
 		p := randomProblem(rand.New(rand.NewPCG(seed, 1)))
 		want := enumerate(p)
 		got := Solve(t.Context(), p, Options{Seed: seed, Progress: func(r Result, _ int) {
-			if r.Bound > want+1e-7 {
+			if r.Bound > want+slack(want) {
 				t.Errorf("seed %d: bound %g is past the optimum %g", seed, r.Bound, want)
 			}
 		}})
 		if !got.Proven || !near(got.Objective, want) || got.Found && !near(valueOf(p, got.Cols), want) {
 			t.Fatalf("seed %d: got %+v, want %g", seed, got, want)
 		}
-		for _, below := range []float64{want - 1e-3, want + 1e-3} {
+		for _, below := range []float64{want - 1e4*slack(want), want + 1e4*slack(want)} {
 			if got := Solve(t.Context(), p, Options{Below: &below}); got.Found != (want < below) || !got.Found && !got.Proven {
 				t.Fatalf("seed %d: below %g got %+v, but the optimum is %g", seed, below, got, want)
 			}
@@ -173,7 +178,7 @@ func TestRelaxationNeverPassesTheOptimum(t *testing.T) {
 		}
 		a.load(root.multipliers)
 		bound, _ := a.climb(t.Context(), tree.goal(), firstPace, 60, &tree.work)
-		if bound > want+1e-7 {
+		if bound > want+slack(want) {
 			t.Fatalf("seed %d: bound %g is past the optimum %g", seed, bound, want)
 		}
 		a.regrets(func(c int, in bool, regret float64) {
@@ -185,7 +190,7 @@ func TestRelaxationNeverPassesTheOptimum(t *testing.T) {
 				reversed = Limit{[]int32{a.cols[c]}, []float64{1}, 0}
 			}
 			p.Limits = append(p.Limits, reversed)
-			if want := enumerate(p); bound+regret > want+1e-7 {
+			if want := enumerate(p); bound+regret > want+slack(want) {
 				t.Fatalf("seed %d: reversing a column is bounded by %g but gives %g", seed, bound+regret, want)
 			}
 		})

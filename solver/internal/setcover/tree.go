@@ -10,7 +10,7 @@ import (
 // node is a part of the search space that has not been ruled out.
 type node struct {
 	standing    []int8
-	multipliers []float32
+	multipliers []float64
 	bound       float64
 	pace        float64
 	root        bool

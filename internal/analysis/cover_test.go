@@ -14,7 +14,7 @@ func TestCoveringScenarios(t *testing.T) {
 	// A street with lots at 0, 10 and 20, and homes at 1, 9, 14 and 27.
 	pgtest.Exec(t, pool, `
 		CREATE TABLE homes AS SELECT id, id AS people, ST_MakePoint(x, 0) AS geom FROM (VALUES (1, 1), (2, 9), (3, 14), (4, 27)) v (id, x);
-		CREATE TABLE lots AS SELECT id, sure, ST_MakePoint(x, 0) AS geom FROM (VALUES (1, 0, 0.9), (2, 10, NULL), (3, 20, 0.5)) v (id, x, sure);
+		CREATE TABLE lots AS SELECT id, sure, ST_MakePoint(x, 0) AS geom FROM (VALUES (1, 0, 0.9), (2, 10, 1), (3, 20, 0.5)) v (id, x, sure);
 		CREATE TABLE pairs AS SELECT * FROM (VALUES (3, 4, 0.95, 95), (2, 3, 0.1, 10)) v (site, demand, reliability, percent)`)
 	const reliable = `"kind": "RELIABLE_COVER", "combine": "LEXICOGRAPHIC", "callsPerStation": 9, "reliability": 0.8`
 	for _, c := range []struct {

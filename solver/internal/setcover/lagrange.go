@@ -52,7 +52,12 @@ func (r *relaxation) solve(multipliers []float64) float64 {
 			}
 		}
 	}
-	return bound
+	// Large multipliers cancel in the sums above, and the bound must hold in spite of that.
+	magnitude := 0.0
+	for _, multiplier := range multipliers {
+		magnitude += multiplier
+	}
+	return bound - 2e-14*magnitude
 }
 
 // prepare sizes the buffers for a newly built subproblem.

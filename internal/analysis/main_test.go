@@ -1,0 +1,9 @@
+package analysis
+
+import (
+	"testing"
+
+	"github.com/pgsiting/pgsiting/internal/pgtest"
+)
+
+func TestMain(m *testing.M) { pgtest.Main(m) }

@@ -73,6 +73,7 @@ func (w *walker) goTo(units []int) {
 	w.score = w.state.Score()
 	w.score.Violation += w.plan.Violation()
 	w.note(stay(), w.score)
+	w.pulse()
 }
 
 func at(sites []int, k int) int {
@@ -84,7 +85,9 @@ func at(sites []int, k int) int {
 
 // try values a move, unless it can tell more cheaply that the result does not lead bar.
 func (w *walker) try(m core.Move, bar core.Score) (score core.Score, leads bool) {
-	w.tries++
+	if w.tries++; w.tries%32 == 0 {
+		w.pulse()
+	}
 	violation := w.plan.Try(m)
 	if core.Compare(violation, bar.Violation) > 0 {
 		return score, false
@@ -122,9 +125,18 @@ func (w *walker) note(m core.Move, score core.Score) {
 		return
 	}
 	w.best.Units, w.scratch = w.scratch, w.best.Units
-	// Offering early only shows progress: the task's last offer beats all its earlier ones.
-	if w.best.Score, w.fresh = score, true; time.Since(w.offered) > time.Second {
-		w.offer()
+	w.best.Score, w.fresh = score, true
+	w.pulse()
+}
+
+// pulse shows progress during a long task. It cannot change the outcome, as the task's last offer
+// beats all its earlier ones.
+func (w *walker) pulse() {
+	if time.Since(w.offered) < time.Second/2 {
+		return
+	}
+	if w.offer(); w.run.Changed != nil {
+		w.run.Changed()
 	}
 }
 

@@ -40,7 +40,7 @@ func awkwardTown(t *testing.T, rng *rand.Rand) *toyTown {
 		town.addLimits(rng)
 	}
 	single := func() Model {
-		models := []Model{MaxCover{}, SetCover{}, BackupCover{}, Dispersion{}, ExpectedCover{Calls: Calls{Busy: 0.3}}}
+		models := []Model{MaxCover{}, SetCover{}, BackupCover{}, Dispersion{}, DoubleStandard{ShortCutoff: 30, Share: 0.2}}
 		if k := rng.IntN(2 * len(models)); k < len(models) {
 			return models[k]
 		}
@@ -63,7 +63,7 @@ func awkwardTown(t *testing.T, rng *rand.Rand) *toyTown {
 }
 
 func TestMethodsAgreeOnAwkwardProblems(t *testing.T) {
-	for seed := range 1000 {
+	for seed := range 12000 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			defer func(){ if r:=recover(); r!=nil {t.Errorf("%v",r)} }() //ZZ
 			rng := toyRand(seed)
@@ -91,6 +91,7 @@ func TestMethodsAgreeOnAwkwardProblems(t *testing.T) {
 					t.Fatalf("%#v: %v at %g (allowed: %t) is evaluated as %+v, %v", town.Model, result.Units, result.Objective, town.allows(result.Units), given, err)
 				}
 			}
+if !exact.Optimal { t.Logf("%+v", exact) } //ZZ
 			if !exact.Optimal || !toyClose(exact.Objective, other.Objective) {
 				t.Errorf("%#v: EXACT found %v at %g (%s), and %s found %v at %g",
 					town.Model, exact.Units, exact.Objective, exact.Stopped, method, other.Units, other.Objective)

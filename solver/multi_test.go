@@ -17,9 +17,15 @@ func init() {
 			}}
 		}})
 	}
+	modelCases = append(modelCases, modelCase{"full stations", func(town *toyTown, _ *rand.Rand) {
+		town.Open, town.Units, town.Demand.Cutoff, town.Model = Exactly(4), 8, new(200.0), DoubleStandard{ShortCutoff: 30}
+		for j := range town.Sites {
+			town.Sites[j].MaxUnits = 2
+		}
+	}})
 	modelCases = append(modelCases, modelCase{"units and stations", func(town *toyTown, _ *rand.Rand) {
 		town.Open, town.Units = Range{}, 4
-		town.Model = Multi{Parts: []Part{{Model: ExpectedCover{Calls: Calls{Busy: 0.4}}, Weight: new(40.0)}, {Model: Median{}}, {Model: SiteCost{}}}}
+		town.Model = Multi{Parts: []Part{{Model: DoubleStandard{ShortCutoff: 30}, Cutoff: new(200.0), Weight: new(40.0)}, {Model: Median{}}, {Model: SiteCost{}}}}
 	}})
 }
 

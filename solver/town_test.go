@@ -131,7 +131,7 @@ func (town *toyTown) allows(units []int) bool {
 		cost += town.Sites[j].Cost
 		districts[town.Sites[j].District]++
 		for _, k := range open[:a] {
-			if p, q := town.Sites[j].Point, town.Sites[k].Point; math.Hypot(p.X-q.X, p.Y-q.Y) < town.Limits.MinSpacing {
+			if p, q := town.Sites[j].Point, town.Sites[k].Point; math.Hypot(p.X-q.X, p.Y-q.Y) < town.Limits.MinSpacing && (!town.Sites[j].Kept || !town.Sites[k].Kept) {
 				return false
 			}
 		}

@@ -143,7 +143,7 @@ func (w *walker) shake(units []int, moves int) []int {
 		m, ok := w.randomMove(w.draft)
 		switch {
 		case !ok:
-		case m.Drop != core.None && m.Add != core.None && w.draft.Units[m.Drop] > 1 && w.rng.IntN(2) == 0:
+		case w.movesStation(w.draft, m), m.Drop != core.None && m.Add != core.None && w.draft.Units[m.Drop] > 1 && w.rng.IntN(2) == 0:
 			w.relocate(m.Drop, m.Add)
 		default:
 			w.draft.Apply(m)

@@ -123,11 +123,11 @@ func (e *enumeration) branch(w *walker, k int) {
 	if total == limits.Units || limits.Units == 0 && open == e.most || room+e.room[k+1] == 0 {
 		return
 	}
-	w.apply(m, core.Score{})
+	w.step(m)
 	for next := k; next < len(e.free); next++ {
 		e.branch(w, next)
 	}
-	w.apply(m.Reverse(), core.Score{})
+	w.step(m.Reverse())
 }
 
 // value is the state's score after a move, which may be none.

@@ -58,7 +58,7 @@ func (w *walker) roundIsCheap() bool {
 // bringIn makes the best improving move that adds a site, or that only drops if it is core.None.
 func (w *walker) bringIn(add int) bool {
 	drops := slices.DeleteFunc(append(w.donors(w.plan), core.None), func(drop int) bool {
-		return !w.plan.Allows(core.Move{Drop: drop, Add: add})
+		return !w.allows(w.plan, core.Move{Drop: drop, Add: add})
 	})
 	swept := w.sweeper != nil && add != core.None && len(drops) > 1
 	if swept {
@@ -71,7 +71,7 @@ func (w *walker) bringIn(add int) bool {
 		m := core.Move{Drop: drop, Add: add}
 		switch {
 		case w.stopped():
-		case !swept:
+		case !swept || w.movesStation(w.plan, m):
 			if score, leads := w.try(m, bar); leads {
 				best, bar = m, score
 			}
@@ -98,7 +98,7 @@ func (w *walker) stepAround(around func(site int) []int) {
 		for _, from := range donors {
 			best, bar := stay(), w.score
 			for _, to := range around(from) {
-				if m := (core.Move{Drop: from, Add: to}); w.plan.Allows(m) && !w.stopped() {
+				if m := (core.Move{Drop: from, Add: to}); w.allows(w.plan, m) && !w.stopped() {
 					if score, leads := w.try(m, bar); leads {
 						best, bar = m, score
 					}

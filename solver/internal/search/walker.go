@@ -60,11 +60,8 @@ func (w *walker) goTo(units []int) {
 	}
 	if moves := max(len(w.drops), len(w.adds)); w.placed && moves <= min(closeBy, (w.plan.Total()+1)/3) {
 		for k := range moves {
-			m := core.Move{Drop: at(w.drops, k), Add: at(w.adds, k)}
-			w.state.Apply(m)
-			w.plan.Apply(m)
+			w.step(core.Move{Drop: at(w.drops, k), Add: at(w.adds, k)})
 		}
-		w.tries += 2 * moves
 	} else {
 		w.state.Reset(units)
 		w.plan.Reset(units)
@@ -85,6 +82,12 @@ func at(sites []int, k int) int {
 
 // try values a move, unless it can tell more cheaply that the result does not lead bar.
 func (w *walker) try(m core.Move, bar core.Score) (score core.Score, leads bool) {
+	if w.movesStation(w.plan, m) {
+		for range w.plan.Units[m.Drop] - 1 {
+			w.step(m)
+			defer w.step(m.Reverse())
+		}
+	}
 	if w.tries++; w.tries%32 == 0 {
 		w.pulse()
 	}
@@ -106,9 +109,31 @@ func (w *walker) try(m core.Move, bar core.Score) (score core.Score, leads bool)
 
 // apply makes a move whose score is known.
 func (w *walker) apply(m core.Move, score core.Score) {
+	if w.movesStation(w.plan, m) {
+		for range w.plan.Units[m.Drop] - 1 {
+			w.step(m)
+		}
+	}
+	w.step(m)
+	w.score = score
+}
+
+// step moves one unit, and leaves the score stale.
+func (w *walker) step(m core.Move) {
 	w.state.Apply(m)
 	w.plan.Apply(m)
-	w.score, w.tries = score, w.tries+2
+	w.tries += 2
+}
+
+// movesStation reports whether a swap takes all of a site's several units along. It does so where
+// no further site may open, as the station could not move at all otherwise.
+func (w *walker) movesStation(plan *core.Ledger, m core.Move) bool {
+	return m.Drop != core.None && m.Add != core.None && plan.Units[m.Drop] > 1 && plan.Units[m.Add] == 0 &&
+		len(plan.Open) >= w.in.Limits.MaxOpen && !w.in.Sites[m.Drop].Kept() && w.in.Sites[m.Add].MaxUnits >= plan.Units[m.Drop]
+}
+
+func (w *walker) allows(plan *core.Ledger, m core.Move) bool {
+	return plan.Allows(m) || w.movesStation(plan, m)
 }
 
 // note records the plan one move away, which the state has just valued, if it is the best so far.
@@ -187,7 +212,7 @@ func (w *walker) randomMove(plan *core.Ledger) (core.Move, bool) {
 				m.Add = near[w.rng.IntN(len(near))]
 			}
 		}
-		if plan.Allows(m) {
+		if w.allows(plan, m) {
 			return m, true
 		}
 	}
@@ -199,7 +224,7 @@ func (w *walker) eachMove(adds []int, visit func(core.Move)) {
 	drops := append(w.donors(w.plan), core.None)
 	for k := range len(adds) + 1 {
 		for _, drop := range drops {
-			if m := (core.Move{Drop: drop, Add: at(adds, k)}); w.plan.Allows(m) {
+			if m := (core.Move{Drop: drop, Add: at(adds, k)}); w.allows(w.plan, m) {
 				visit(m)
 			}
 		}

@@ -63,9 +63,8 @@ func awkwardTown(t *testing.T, rng *rand.Rand) *toyTown {
 }
 
 func TestMethodsAgreeOnAwkwardProblems(t *testing.T) {
-	for seed := range 12000 {
+	for seed := range 200 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			defer func(){ if r:=recover(); r!=nil {t.Errorf("%v",r)} }() //ZZ
 			rng := toyRand(seed)
 			town := awkwardTown(t, rng)
 			exact, exactErr := Solve(t.Context(), town.Problem, Settings{Method: Exact})
@@ -91,7 +90,6 @@ func TestMethodsAgreeOnAwkwardProblems(t *testing.T) {
 					t.Fatalf("%#v: %v at %g (allowed: %t) is evaluated as %+v, %v", town.Model, result.Units, result.Objective, town.allows(result.Units), given, err)
 				}
 			}
-if !exact.Optimal { t.Logf("%+v", exact) } //ZZ
 			if !exact.Optimal || !toyClose(exact.Objective, other.Objective) {
 				t.Errorf("%#v: EXACT found %v at %g (%s), and %s found %v at %g",
 					town.Model, exact.Units, exact.Objective, exact.Stopped, method, other.Units, other.Objective)

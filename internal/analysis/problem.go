@@ -59,9 +59,7 @@ func (p *pipeline) translate(spec *scenario.Goal, field string, columns *scenari
 	for k, chance := range columns.Probabilities() {
 		target.WeightSets = append(target.WeightSets, solver.WeightSet{Name: columns.Outlooks[k].Weight, Weights: w.rows.Outlooks[k], Probability: chance})
 	}
-	if criterion := p.Scenario.Model.Uncertainty; criterion != "EXPECTED" {
-		target.Criterion = solver.Criterion(criterion)
-	}
+	target.Criterion = solver.Criterion(p.Scenario.Model.Uncertainty)
 	g := &goal{Goal: spec, field: field, demand: w.rows, cutoff: cutoff}
 	for row := range w.rows.Keys {
 		g.reach = max(g.reach, cutoffOf(target, row))

@@ -80,12 +80,20 @@ func (s Scale) Label(band int) string {
 	case 0:
 		return "up to " + s.Words(to)
 	}
-	return Number(from) + " to " + s.Words(to)
+	return s.figure(from) + " to " + s.Words(to)
 }
 
 // Words writes a cost with its unit.
 func (s Scale) Words(cost float64) string {
-	return strings.TrimSuffix(Number(cost)+"\u00a0"+s.Unit.Symbol(), "\u00a0")
+	return strings.TrimSuffix(s.figure(cost)+"\u00a0"+s.Unit.Symbol(), "\u00a0")
+}
+
+// figure is Number, but does not round a threshold, which would misstate what is within it.
+func (s Scale) figure(cost float64) string {
+	if cost != math.Round(cost) && slices.Contains(s.Thresholds, cost) {
+		return strconv.FormatFloat(cost, 'f', -1, 64)
+	}
+	return Number(cost)
 }
 
 // Noun says what the costs are.

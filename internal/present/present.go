@@ -112,6 +112,11 @@ func (v *View) divide(ctx context.Context) error {
 	for _, stretch := range stretches {
 		grid.AddPiece(stretch)
 	}
+	if v.Scenario.Travel.StraightLine != nil {
+		for _, j := range slices.Backward(v.open) {
+			grid.AddPoint(v.Data.Sites[j].X, v.Data.Sites[j].Y, territory.Reach{Site: j, Cost: v.Scenario.Travel.Turnout})
+		}
+	}
 	for row := v.mainPeriod(); row < len(v.Services); row += v.Travel.Periods() {
 		if site := v.After.Closest[row]; site >= 0 {
 			grid.AddPoint(v.Demand.Places[row].X, v.Demand.Places[row].Y, territory.Reach{Site: int(site), Cost: v.After.ClosestCost[row]})

@@ -73,10 +73,11 @@ func TestInRealQGIS(t *testing.T) {
 	pgtest.Exec(t, pool, "UPDATE city.fire_stations SET name = CASE id WHEN 1 THEN $1 ELSE $2 END WHERE id <= 2", script, quote)
 	api := apitest.Start(t, pool)
 	quotedName, _ := json.Marshal(name)
-	api.Solve(`{"name": ` + string(quotedName) + `, "demand": {"table": "city.blocks", "where": [{"column": "id", "max": 800}]}, "districts": {"table": "city.districts"},
+	question := `{"name": ` + string(quotedName) + `, "demand": {"table": "city.blocks", "where": [{"column": "id", "max": 800}]}, "districts": {"table": "city.districts"},
 		"stations": {"table": "city.fire_stations"}, "candidates": {"table": "city.vacant_lots"}, "cutoff": 300,
 		"plan": [{"role": "STATION", "id": 1}, {"role": "STATION", "id": 2}, {"role": "CANDIDATE", "id": 6}],
-		"travel": {"roads": {"table": "city.roads", "cost": "seconds", "reverseCost": "reverse_seconds", "where": [{"column": "class", "notIn": ["local"]}]}, "unit": "SECONDS"}}`)
+		"travel": {"roads": {"table": "city.roads", "cost": "seconds", "reverseCost": "reverse_seconds", "where": [{"column": "class", "notIn": ["local"]}]}, "unit": "SECONDS"}}`
+	api.Solve(question)
 	config := pool.Config().ConnConfig
 
 	t.Run("each layer loads with its style", func(t *testing.T) {
@@ -87,10 +88,11 @@ func TestInRealQGIS(t *testing.T) {
 		if _, err := prepare.Run(t.Context(), pool, catalog.Policy{}, &preparation); err != nil {
 			t.Fatal(err)
 		}
+		api.Do(`mutation ($s: ScenarioInput!) { check(scenario: $s) { __typename } }`, map[string]any{"s": json.RawMessage(question)})
 		sources := pgtest.Value[[]string](t, pool, `SELECT array_agg(format('host=%s port=%s dbname=%s key=fid table="siting_results"."%s" (geom)',
 			$1::text, $2::integer, current_database(), replace(name, '"', '\"'))) FROM siting.layers WHERE 'geom' = ANY (columns)`, config.Host, config.Port)
 		for _, layer := range look(t, pool, append([]string{"layers"}, sources...)...) {
-			if len(layer.Legend) < 3 {
+			if len(layer.Legend) < 2 {
 				t.Errorf("%s did not get its style: %v", layer.Name, layer.Legend)
 			}
 		}

@@ -8,6 +8,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"html/template"
+	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -65,7 +67,7 @@ func (t *table) add(values ...any) {
 
 type cell struct {
 	Text, Was, Link string
-	// Tone is good, bad, quiet or prose.
+	// Tone is good, bad or quiet.
 	Tone string
 	Bar  *bar
 }
@@ -73,7 +75,20 @@ type cell struct {
 // bar is drawn beside a cell's text. Its lengths are percentages of the room there.
 type bar struct{ Length, Limit float64 }
 
-func (p *page) add(s section) { p.Sections = append(p.Sections, s) }
+// add appends a section, less the columns of its table in which nothing is known.
+func (p *page) add(s section) {
+	if t := s.Table; t != nil {
+		for column := len(t.Head) - 1; column > 0; column-- {
+			if !slices.ContainsFunc(t.Rows, func(row []cell) bool { return row[column] != cell{Text: unknown} }) {
+				t.Head = slices.Delete(t.Head, column, column+1)
+				for i, row := range t.Rows {
+					t.Rows[i] = slices.Delete(row, column, column+1)
+				}
+			}
+		}
+	}
+	p.Sections = append(p.Sections, s)
+}
 
 func (p *page) html() ([]byte, error) {
 	var out bytes.Buffer
@@ -95,7 +110,7 @@ func percent(share *float64) string { return maybe(share, measure.Percent) }
 
 // precise writes an objective, where small differences matter.
 func precise(value float64) string {
-	if value >= 1e6 || value <= -1e6 {
+	if math.Abs(value) >= 1e6 || value == math.Round(value) {
 		return measure.Number(value)
 	}
 	return fmt.Sprintf("%.7g", value)

@@ -71,6 +71,17 @@ func (p plan) finding() string {
 	if len(acts) == 0 {
 		acts = []string{"the " + fault.Count(len(p.m.Stations), "existing station")}
 	}
+	// With no limit from the planner, one picked to suit the plan would flatter it.
+	if p.question.Cutoff == nil && len(p.question.Output.Thresholds) == 0 {
+		sentence := fmt.Sprintf("With %s, the mean %s is %s", strings.Join(acts, " and "), p.scale.Noun(), p.cost(p.m.City.Mean))
+		if p.m.Before != nil && p.m.Before.Mean != nil {
+			sentence += ", against " + p.cost(p.m.Before.Mean) + " today"
+		}
+		if p.m.City.P90 != nil {
+			sentence += ", and 90% of the demand is reached within " + p.cost(p.m.City.P90)
+		}
+		return sentence + "."
+	}
 	share := p.m.City.ShareAt(p.m.Limit)
 	sentence := fmt.Sprintf("With %s, %s of the demand is reached %s", strings.Join(acts, " and "), percent(share), p.within())
 	if p.m.Before != nil && share != nil {
@@ -222,7 +233,7 @@ func (p plan) stations() section {
 	for _, s := range p.m.Stations {
 		top = max(top, s.Load, *cmp.Or(s.Capacity, &top))
 	}
-	loads := newTable("Station", "Units", "Load", "Of capacity", "Mean", "90th percentile", "If closed: no longer "+p.within(), "If closed: added to the mean")
+	loads := newTable("Station", "Units", "Load", "Of capacity", "Mean", "90th percentile", "Lost if closed", "Mean rises by")
 	for _, s := range p.m.Stations[:min(len(p.m.Stations), mostRows)] {
 		name, load := cell{Text: s.Label}, cell{Text: measure.Number(s.Load), Bar: &bar{Length: 100 * s.Load / cmp.Or(top, 1)}}
 		if s.Role == source.Candidate {
@@ -237,7 +248,8 @@ func (p plan) stations() section {
 		}
 		loads.add(name, s.Units, load, percent(s.Used), p.cost(s.Measures.Mean), p.cost(s.Measures.P90), measure.Number(s.Worth.LostWeight), added)
 	}
-	note := "A star marks a new station, and a tick on a bar its capacity. The last two columns are each station's worth: what is lost if it alone closes and its demand goes to the next closest, room or not."
+	note := "A star marks a new station, and a tick on a bar its capacity. The last two columns are each station's worth, if it alone closed and its demand went to the next closest, room or not: " +
+		"the weight no longer " + p.within() + ", and the rise in the whole city's mean."
 	return section{Title: "Stations", Note: note + more(len(p.m.Stations)), Table: loads}
 }
 

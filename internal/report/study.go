@@ -108,7 +108,7 @@ func (p *page) addStatistics(rows []study.Statistics, noun string) {
 		if row.Best == nil && row.Error != nil {
 			opened = []string{*row.Error}
 		}
-		plans.add(row.Search, count, maybe(row.Best, precise), proven, percent(row.BestShare), cell{Text: strings.Join(opened, ", "), Tone: "prose"})
+		plans.add(row.Search, count, maybe(row.Best, precise), proven, percent(row.BestShare), strings.Join(opened, ", "))
 	}
 	p.add(section{Title: "The best plans", Table: plans})
 	p.add(section{Title: "The trials", Table: figures, Note: "Variation is the objective's standard deviation over its mean. ARPD is the mean distance from the best plan at that count, in percent." + more(len(rows))})

@@ -21,19 +21,19 @@ type ascent struct {
 	misses   int
 }
 
-var (
-	FirstStride = 0.1
-	ChildStride = 0.1
-	Blend       = 0.1
-	Grow        = 1.1
-	Shrink      = 0.66
-	Patience    = 10
-	TollScale   = 1.0
+// The stride is the part of Polyak's step that is taken. It grows while steps pay, and shrinks after
+// so many in a row that do not.
+const (
+	firstStride, longestStride = 0.25, 2
+	strideGrowth, strideDecay  = 1.1, 0.66
+	missesToDecay              = 10
+	// mostBlended is the greatest part that a new subgradient has in the direction.
+	mostBlended = 0.2
 )
 
 // newAscent prices each row at the cost where it may expect an open site, if they were spread evenly.
 func newAscent(t *table, c *choice) *ascent {
-	a := &ascent{table: t, prices: make([]float64, len(t.rows)+len(t.limits)), bound: math.Inf(-1), stride: FirstStride}
+	a := &ascent{table: t, prices: make([]float64, len(t.rows)+len(t.limits)), bound: math.Inf(-1), stride: firstStride}
 	_, most := c.room()
 	for i := range t.rows {
 		r := &t.rows[i]
@@ -50,7 +50,7 @@ func (a *ascent) branch() *ascent {
 	if a == nil {
 		return nil
 	}
-	return &ascent{table: a.table, prices: slices.Clone(a.prices), bound: a.bound, stride: ChildStride}
+	return &ascent{table: a.table, prices: slices.Clone(a.prices), bound: a.bound, stride: firstStride}
 }
 
 // narrowIfWorthwhile moves to a smaller table once enough sites have been decided.
@@ -109,11 +109,11 @@ func (x *climber) climb(a *ascent, c *choice, g goal, steps int, stop func() boo
 			copy(a.prices, x.trial)
 			a.bound, a.misses = bound, 0
 			if agrees {
-				a.stride = min(2, a.stride*Grow)
+				a.stride = min(longestStride, a.stride*strideGrowth)
 			}
 			x.fix(c, g.hopeless-bound)
-		} else if a.misses++; a.misses >= Patience {
-			a.stride, a.misses = a.stride*Shrink, 0
+		} else if a.misses++; a.misses >= missesToDecay {
+			a.stride, a.misses = a.stride*strideDecay, 0
 		}
 		x.work += int64(8 * len(t.rows))
 	}
@@ -143,15 +143,28 @@ func (x *climber) measureRows(a *ascent) {
 		}
 		x.scale[i] = max(next, a.prices[i]) - x.floor[i]
 	}
-	// A toll moves the net of a site as all of the site's rows do together.
+	x.measureTolls(a)
+	x.work += int64(30 * len(t.rows))
+}
+
+// measureTolls sizes the steps of the limits' tolls, and of the outskirts' prices. Each of these must be
+// able to move a site's net as much as all of the site's rows do together.
+func (x *climber) measureTolls(a *ascent) {
+	t := a.table
 	perSite := 0.0
-	for _, scale := range x.scale[:len(t.rows)] {
-		perSite += scale / float64(len(t.sites))
+	for i := range t.rows {
+		if !t.rows[i].isOutskirt() {
+			perSite += x.scale[i] / float64(len(t.sites))
+		}
+	}
+	for i := range t.rows {
+		if t.rows[i].isOutskirt() && perSite > 0 {
+			x.scale[i] = min(x.scale[i], perSite+a.prices[i])
+		}
 	}
 	for i := len(t.rows); i < len(a.prices); i++ {
-		x.floor[i], x.ceiling[i], x.scale[i] = 0, math.Inf(1), TollScale*(perSite+a.prices[i])
+		x.floor[i], x.ceiling[i], x.scale[i] = 0, math.Inf(1), perSite+a.prices[i]
 	}
-	x.work += int64(30 * len(t.rows))
 }
 
 // step sets the trial prices by Polyak's rule, leaving out rows that press against their range.
@@ -193,9 +206,9 @@ func (x *climber) blend(a *ascent) (part float64, agrees bool) {
 		cross += d * e * x.scale[i]
 		fresh += e * e * x.scale[i]
 	}
-	part = Blend
+	part = mostBlended
 	if spread := old - 2*cross + fresh; spread > 0 {
-		part = min(max((old-cross)/spread, Blend/10), Blend)
+		part = min(max((old-cross)/spread, mostBlended/10), mostBlended)
 	}
 	return part, cross >= 0
 }

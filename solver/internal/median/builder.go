@@ -37,7 +37,7 @@ func newBuilder(c *choice, terms terms, rows int) *builder {
 // add returns the number of the row that r went into, or -1 if r is a constant, and r's new fallback.
 func (b *builder) add(r row) (at int, fallback value) {
 	undecided, dropped := b.cut(&r)
-	if r.weight == 0 && r.fallback.unserved == 0 {
+	if r.weight == 0 && r.fallback == (value{}) {
 		return -1, r.fallback
 	}
 	if undecided == 0 && (b.table.capacity == nil || len(r.site) == dropped) {

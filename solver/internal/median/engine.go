@@ -25,11 +25,14 @@ func (p *Problem) Solve(ctx context.Context, run *core.Run) (done bool, err erro
 	}
 	var reported *plan
 	for {
+		over := s.over()
+		if over && ctx.Err() == nil {
+			s.breakTies()
+		}
 		if reported != s.best {
 			reported = s.best
 			s.offerBest()
 		}
-		over := s.over()
 		s.reportStanding(over)
 		switch {
 		case over:
@@ -41,6 +44,18 @@ func (p *Problem) Solve(ctx context.Context, run *core.Run) (done bool, err erro
 		default:
 			s.runRound()
 		}
+	}
+}
+
+// breakTies takes a plan with fewer or lower sites, if one is close by and no worse.
+func (s *search) breakTies() {
+	w := s.worker(0)
+	w.begin(s.best, 0, nil)
+	e := w.explorer
+	e.load(s.best.open)
+	if e.breakTies(); len(e.journal) > 0 {
+		w.offer(e.plan())
+		s.best = w.best
 	}
 }
 

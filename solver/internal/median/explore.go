@@ -15,9 +15,8 @@ type explorer struct {
 	differing []int32
 }
 
-var Heat = 0.002
-var PGuide = 30
-var PLocal = 40
+// longestDescent is the most sites that one disturbance and its descent may flip.
+const longestDescent = 200
 
 func newExplorer(t *table, c *choice) *explorer {
 	return &explorer{searcher: newSearcher(t, c), inGuide: make([]bool, len(c.state))}
@@ -32,13 +31,13 @@ func (e *explorer) explore(from, guide []int32, stop func() bool) []int32 {
 	if !e.canMove() {
 		return best
 	}
-	// A worse plan is taken on the scale of what one site typically saves.
-	temperature := Heat * e.typicalLoss()
+	// A worse plan is taken by a small part of what one site typically saves.
+	temperature := 0.002 * e.typicalLoss()
 	for !stop() {
 		before := e.value
 		e.journal = e.journal[:0]
 		e.disturb()
-		e.descend(func() bool { return len(e.journal) > 200 })
+		e.descend(func() bool { return len(e.journal) > longestDescent })
 		e.work += 50
 		switch {
 		case e.value < bestValue-e.noise:
@@ -75,10 +74,10 @@ func (e *explorer) follow(guide []int32) {
 
 // disturb changes the plan at random, and leaves the count within its range.
 func (e *explorer) disturb() {
-	switch draw := e.random.IntN(100); {
-	case draw < PGuide && len(e.differing) > 0:
+	switch draw := e.random.IntN(10); {
+	case draw < 3 && len(e.differing) > 0:
 		e.relink(e.pick(e.differing), 2+e.random.IntN(1<<e.random.IntN(6)))
-	case draw < PGuide+PLocal:
+	case draw < 7:
 		e.shake(e.pick(e.open), 1+e.random.IntN(3))
 	default:
 		e.relocate()
@@ -114,7 +113,7 @@ func (e *explorer) rowNear(site int32) *row {
 // relink is path relinking (Glover 1997) in one neighbourhood: it makes the plan agree with the guide
 // on the differing sites nearest to one of them.
 func (e *explorer) relink(around int32, changes int) {
-	var closing [40]int32
+	var closing [2 + 32 + 4]int32 // the most changes, and those allowed to even the count
 	closings := 0
 	sites := e.rowNear(around).site
 	sites = sites[:min(len(sites), 4*changes*(len(e.shut)/len(e.open)+1))]

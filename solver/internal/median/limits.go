@@ -2,8 +2,8 @@ package median
 
 import (
 	"cmp"
-"math"
-"slices"
+	"math"
+	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
 )

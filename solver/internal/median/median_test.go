@@ -2,7 +2,6 @@ package median
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -168,19 +167,17 @@ func eachProblem(t *testing.T, count int, check func(t *testing.T, s *search, pl
 				}
 				check(t, newSearch(prepared, &core.Run{Instance: p.Instance, Seed: seed, Exact: true}), plans, random)
 				if t.Failed() {
-					t.Fatal(fmt.Sprint("with seed ", seed))
+					t.Fatal("with seed", seed)
 				}
 			}
 		})
 	}
 }
 
-var Count = 300
-
 // The tree starts from a poor plan, or from the second best, and goes one stint at a time with no
 // explorer, so that the optimum is lost if any node is wrongly discarded.
 func TestTreeAgainstEnumeration(t *testing.T) {
-	eachProblem(t, Count, func(t *testing.T, s *search, plans []*plan, random *rand.Rand) {
+	eachProblem(t, 400, func(t *testing.T, s *search, plans []*plan, random *rand.Rand) {
 		w, optimum := s.worker(0), plans[0]
 		w.begin(nil, 0, nil)
 		w.offer(plans[min(1<<random.IntN(8), len(plans)-1)].open)
@@ -209,15 +206,22 @@ func TestTreeAgainstEnumeration(t *testing.T) {
 // Whatever the prices, and on narrowed tables too, no plan of a choice is below the bound, and fixing
 // keeps every plan that is below the threshold.
 func TestBoundsAndFixingAtAnyPrices(t *testing.T) {
-	eachProblem(t, Count, func(t *testing.T, s *search, plans []*plan, random *rand.Rand) {
+	eachProblem(t, 400, func(t *testing.T, s *search, plans []*plan, random *rand.Rand) {
 		for _, cover := range []bool{false, true} {
 			target, c := plans[random.IntN(len(plans))], s.root.clone()
 			table, worth := s.first.withPenalty(s.typical*(1+3*random.Float64())), target.cost
-			if cover {
-				table, worth = s.first.coverTable(&c), 0
+			unserved := max(target.unserved-s.neverServed, 0)
+			outskirts := s.first.coverTable(&c)
+			if outskirts.capacity == nil {
+				outskirts, _, _ = outskirts.prune(unserved*random.Float64(), nil)
 			}
-			worth += table.penalty * (target.unserved - s.neverServed)
-			worth += 1e-9*worth + 1e-11*table.penalty*s.Instance.TotalWeight + 1e-12
+			if cover {
+				table, worth = outskirts, 0
+			} else if table.capacity == nil && len(outskirts.rows) <= len(table.rows)/outskirtsPart {
+				table = table.withOutskirts(outskirts, unserved, 100*random.Float64())
+			}
+			worth += table.penalty * unserved
+			worth += 1e-9*worth + 1e-11*(100+table.penalty)*s.Instance.TotalWeight + 1e-12
 			a := newAscent(table, &c)
 			for site := range int32(len(c.state)) {
 				s.worker(0).climb(a, &c, goal{target: 2 * worth, enough: math.Inf(1), hopeless: worth}, random.IntN(40), func() bool { return false })

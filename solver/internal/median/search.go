@@ -52,9 +52,6 @@ const (
 	maxAllocated = 200_000
 )
 
-var CoverOn = 1
-var Trace func(s string, args ...any)
-
 func newSearch(s *shared, run *core.Run) *search {
 	return &search{shared: s, run: run, workers: make([]*worker, max(run.Workers, 1))}
 }
@@ -143,7 +140,10 @@ type outcome struct {
 
 func (s *search) runRound() {
 	s.round++
-	s.mayServeMore = !s.standing().mostServed
+	s.mayServeMore = s.cover != nil && !s.standing().mostServed
+	if most := s.judge().coverGoal().hopeless; s.mayServeMore && s.round > 2 && s.cover.worthPruning(most) {
+		s.cover, _, _ = s.cover.prune(most, nil)
+	}
 	nodes, explorers := s.schedule()
 	outcomes := make([]outcome, len(nodes)+explorers)
 	core.Parallel(len(s.workers), len(outcomes), func(number, task int) {
@@ -157,9 +157,6 @@ func (s *search) runRound() {
 		out.best, out.hint, out.allocated, out.work = w.best, w.hint, w.fresh, w.used()
 	})
 	for task, out := range outcomes {
-		if Trace != nil && out.best.compare(s.best.value) < 0 {
-			Trace("  improved by tree=%v %v", task < len(nodes), out.best.value)
-		}
 		s.absorb(&out)
 		if out.trail != nil {
 			s.trails[task-len(nodes)] = out.trail
@@ -168,10 +165,6 @@ func (s *search) runRound() {
 	s.budget = min(s.budget*5/4, fullBudget)
 	w := s.judge()
 	s.pool, s.shelved = slices.DeleteFunc(s.pool, w.spent), slices.DeleteFunc(s.shelved, w.spent)
-	if Trace != nil && len(s.pool) > 0 {
-		n := s.pool[0]
-		Trace("round %d work %.3g pool %d shelved %d depth %d free %d best %v bound %.2f cover %.2f rows %d alloc %d", s.round, float64(s.worked), len(s.pool), len(s.shelved), n.depth, n.free, s.best.value, s.standing().bound, n.unserved, len(s.first.rows), len(s.allocated))
-	}
 }
 
 func (s *search) absorb(out *outcome) {
@@ -257,7 +250,7 @@ func (s *search) explore(w *worker, trail int) *plan {
 		return w.anneal(from, guide)
 	case s.simple != s.first || !s.Instance.Limits.OnlyCount():
 		return w.wander(from, guide)
-	case CoverOn > 0 && s.mayServeMore && (s.round+trail)%2 == 0:
+	case s.mayServeMore && (s.round+trail)%2 == 0:
 		return w.exploreCover(from, guide)
 	}
 	return w.offer(w.explorer.explore(from.open, guide, w.exhausted))

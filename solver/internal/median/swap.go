@@ -1,6 +1,9 @@
 package median
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // searcher holds a plan and what every move from it is worth, after Resende and Werneck (2007). Their
 // gain and loss are kept up to date move by move. Their third term, extra, is summed only for the open
@@ -205,9 +208,9 @@ func (s *searcher) shiftGain(r *row, near, far *nearest, sign float64) {
 	s.work += int64(far.first)
 }
 
-// bestSwap returns the best site to open in place of an open one, among those that would take over some
-// of its demand, and the profit. It returns -1 if there is none. It never offers the site barred.
-func (s *searcher) bestSwap(out, barred int32) (in int32, profit float64) {
+// sumExtra sets extra, for the sites that it lists in touched, to how much of an open site's loss each
+// would make good. The caller sets extra back to zero.
+func (s *searcher) sumExtra(out int32) {
 	extra, touched := s.extra, s.touched[:0]
 	for _, w := range s.watchers[out] {
 		n := &s.near[w.row]
@@ -234,16 +237,47 @@ func (s *searcher) bestSwap(out, barred int32) (in int32, profit float64) {
 		}
 		s.work += int64(n.second + 8)
 	}
-	in, profit = -1, math.Inf(-1)
-	for _, site := range touched {
-		if p := s.gain[site] + extra[site]; p > profit && site != barred {
-			in, profit = site, p
-		}
-		extra[site] = 0
-	}
 	s.touched = touched
 	s.work += int64(2*len(s.watchers[out]) + 2*len(touched))
+}
+
+// bestSwap returns the best site to open in place of an open one, among those that would take over some
+// of its demand, and the profit. It returns -1 if there is none. It never offers the site barred.
+func (s *searcher) bestSwap(out, barred int32) (in int32, profit float64) {
+	s.sumExtra(out)
+	in, profit = -1, math.Inf(-1)
+	for _, site := range s.touched {
+		if p := s.gain[site] + s.extra[site]; p > profit && site != barred {
+			in, profit = site, p
+		}
+		s.extra[site] = 0
+	}
 	return in, profit - s.loss[out]
+}
+
+// breakTies closes the sites that add nothing, and swaps sites for lower ones that do as well.
+func (s *searcher) breakTies() {
+	least, _ := s.choice.room()
+	for _, out := range slices.Backward(slices.Sorted(slices.Values(s.open))) {
+		if len(s.open) > least && s.loss[out] <= s.noise {
+			s.flip(out)
+			continue
+		}
+		s.sumExtra(out)
+		in := out
+		for _, site := range s.shut {
+			if site < in && s.gain[site]+s.extra[site] >= s.loss[out]-s.noise {
+				in = site
+			}
+		}
+		for _, site := range s.touched {
+			s.extra[site] = 0
+		}
+		if in != out {
+			s.flip(in)
+			s.flip(out)
+		}
+	}
 }
 
 // bestToOpen returns the shut site of greatest gain, or -1.

@@ -2,7 +2,7 @@ package median
 
 import (
 	"cmp"
-"math"
+	"math"
 	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
@@ -47,6 +47,8 @@ type table struct {
 	sites   []int32
 	free    int
 	entries int
+	// prunedFor is the unserved weight that a cover table was last pruned for, or 0.
+	prunedFor float64
 }
 
 func (t *table) penalised(v value) float64 { return v.cost + t.penalty*v.unserved }
@@ -110,23 +112,6 @@ func (t *table) gather() {
 	for i := range rows {
 		rows[i].site, rows[i].cost = store(&sites, rows[i].site), store(&costs, rows[i].cost)
 	}
-}
-
-// coverTable returns the problem of leaving the least weight unserved, whatever the cost. The order of
-// a row's sites then means nothing, so many more rows merge.
-func (t *table) coverTable(c *choice) *table {
-	b := newBuilder(c, terms{
-		siteCost: make([]float64, len(t.siteCost)), capacity: t.capacity, limits: t.limits,
-		penalty: 1, base: value{unserved: t.base.unserved},
-	}, len(t.rows))
-	b.anyOrder = true
-	for _, r := range t.rows {
-		if r.fallback.unserved > 0 {
-			r.weight, r.fallback.cost = 0, 0
-			b.add(r)
-		}
-	}
-	return b.table
 }
 
 // narrow reduces the table by further decisions, and carries the prices of its rows and limits over.

@@ -23,14 +23,6 @@ type node struct {
 	effort int
 }
 
-var RootStint = 30
-var NodeStint = 15
-var RootRatio = 0.01
-var NodeRatio = 0.15
-var BranchAt = 0.5
-var Over = 0.5
-var PenaltyTimes = 8.0
-
 // servesNoMore reports whether no plan of the node leaves less unserved than the best plan.
 func (w *worker) servesNoMore(n *node) bool {
 	slack := w.unservedMargin()
@@ -54,7 +46,7 @@ func (w *worker) costGoal(n *node) goal {
 	g := goal{target: w.best.cost + fine, enough: w.toBeat() + fine, hopeless: math.Inf(1)}
 	if bound := n.cost.bound; !math.IsInf(bound, 0) {
 		// Aiming past the best plan keeps the steps from dying away as the bound nears it.
-		g.target += max(Over*(g.target-bound), 1e-6*w.best.cost)
+		g.target += max((g.target-bound)/2, 1e-6*w.best.cost)
 	}
 	if w.servesNoMore(n) {
 		g.hopeless = g.enough
@@ -79,15 +71,6 @@ func (w *worker) spent(n *node) bool {
 	return !n.possible() || n.unserved >= w.coverGoal().hopeless ||
 		n.leaf != nil && n.leaf.floor.compare(w.best.value) >= 0 ||
 		w.servesNoMore(n) && (w.costBound(n) >= w.toBeat() || n.cost != nil && n.penalised >= w.costGoal(n).hopeless)
-}
-
-// boundPenalty is the penalty for the cost relaxation. Any penalty gives a valid bound. If all can be
-// served, the higher the better; otherwise a high one would multiply the slack in the cover.
-func (w *worker) boundPenalty() float64 {
-	if w.best.unserved == 0 {
-		return w.first.penalty
-	}
-	return PenaltyTimes * w.typical
 }
 
 // descendTree works depth first from a node until the budget is used, and returns the nodes left.
@@ -140,7 +123,13 @@ func (w *worker) packLeaf(n *node) {
 // tighten does one stint of work on a node's bounds, and reports whether there was any worth doing.
 func (w *worker) tighten(n *node) bool {
 	if n.cover != nil && !n.coverStalled && n.leaf == nil {
-		n.coverStalled = w.stint(n, n.cover, w.coverGoal())
+		a, goal := n.cover, w.coverGoal()
+		if a.narrowIfWorthwhile(&n.choice, w.relaxation); a.table.worthPruning(goal.hopeless) {
+			var work int64
+			a.table, a.prices, work = a.table.prune(goal.hopeless, a.prices)
+			a.direction, w.work = nil, w.work+work
+		}
+		n.coverStalled = w.stint(n, a, goal)
 		n.unserved = max(n.unserved, n.cover.bound)
 		if w.suggest(n, n.cover, n.coverStalled && !w.servesNoMore(n)) && n.coverStalled && n.depth == 0 {
 			w.polish(w.hint)
@@ -148,7 +137,7 @@ func (w *worker) tighten(n *node) bool {
 		return true
 	}
 	if n.cost == nil {
-		n.cost = newAscent(w.first.withPenalty(w.boundPenalty()), &n.choice)
+		n.cost = newAscent(w.costTable(&n.choice), &n.choice)
 	}
 	if n.costStalled || n.depth > 0 && n.leaf == nil && !w.servesNoMore(n) {
 		return false
@@ -181,9 +170,10 @@ func (w *worker) suggest(n *node, a *ascent, offer bool) bool {
 // stint climbs for a while, and reports whether the bound has stalled short of its goal. The root gets
 // more patience, since what it gains serves the whole tree.
 func (w *worker) stint(n *node, a *ascent, g goal) (stalled bool) {
-	steps, ratio, patience := NodeStint, NodeRatio, 1
+	// A stint is slow if it closes less than this ratio of the gap.
+	steps, ratio, patience := 15, 0.15, 1
 	if n.depth == 0 {
-		steps, ratio, patience = RootStint, RootRatio, 3
+		steps, ratio, patience = 30, 0.02, 3
 	}
 	before := w.climb(a, &n.choice, g, steps, w.cancelled)
 	if n.slow++; a.bound < g.enough && a.bound-before > ratio*(g.enough-before) {
@@ -195,7 +185,8 @@ func (w *worker) stint(n *node, a *ascent, g goal) (stalled bool) {
 	return stalled
 }
 
-// split returns two children, which close and open the site that the relaxation is least sure of.
+// split returns two children, which close and open the site that the relaxation is least sure of, leaning
+// to the more open, since closing those gains more.
 func (w *worker) split(n *node) []*node {
 	guide := n.cost
 	if guide.openness == nil || n.cover != nil && !w.servesNoMore(n) {
@@ -203,7 +194,7 @@ func (w *worker) split(n *node) []*node {
 	}
 	site, doubt := int32(-1), math.Inf(1)
 	for _, s := range guide.table.sites {
-		if d := math.Abs(guide.openness[s] - BranchAt); n.state[s] == free && d < doubt {
+		if d := math.Abs(guide.openness[s] - 0.6); n.state[s] == free && d < doubt {
 			site, doubt = s, d
 		}
 	}

@@ -1,15 +1,13 @@
 package median
 
 import (
-	"math"
-
 	"github.com/pgsiting/pgsiting/solver/internal/repack"
 )
 
 // exploreCover looks for a plan that serves more, on the cover table, which is much the smaller, and on
 // which all plans that serve alike are level, so that the search drifts freely among them.
 func (w *worker) exploreCover(from *plan, guide []int32) *plan {
-	if w.coverer == nil {
+	if w.coverer == nil || w.coverer.table != w.cover {
 		w.coverer = newExplorer(w.cover, &w.root)
 	}
 	e := w.coverer
@@ -37,7 +35,7 @@ func (w *worker) wander(from *plan, guide []int32) *plan {
 			e.flip(out)
 		}
 		e.work += 200
-		toBeat := t.penalised(from.value) + WanderHeat*from.cost/float64(len(from.open))*e.random.ExpFloat64()
+		toBeat := t.penalised(from.value) + 0.01*from.cost/float64(len(from.open))*e.random.ExpFloat64()
 		if e.value < toBeat {
 			if p := w.offer(e.plan()); p != nil && t.penalised(p.value) < toBeat {
 				from = p
@@ -49,17 +47,10 @@ func (w *worker) wander(from *plan, guide []int32) *plan {
 	return from
 }
 
-var WanderHeat = 0.01
-
-
-var Hot = 0.4
-var Cold = 0.05
-var Moves = 5000
-
 // anneal is the explorer for few demands of uneven loads. It cools from a plan, its guide or a disturbed plan,
 // for as long as the budget lasts, and returns the best of what it finds and the plan that it was given.
 func (w *worker) anneal(from *plan, guide []int32) *plan {
-	const workPerMove = 20
+	const workPerMove, movesPerDemand = 20, 5000
 	e, demands := w.explorer, len(w.Instance.Weights)
 	// Temperatures are on the scale of one demand's cost.
 	scale := max(w.travelCost(w.best)/float64(demands), 1e-6*w.typical*w.lightest)
@@ -67,17 +58,16 @@ func (w *worker) anneal(from *plan, guide []int32) *plan {
 		start := from.open
 		if kind := e.random.IntN(3); kind == 0 {
 			start = guide
-		} else if kind == 1 && e.canMove() {
-			e.load(start)
+		} else if e.load(start); kind == 1 && e.canMove() {
 			e.follow(guide)
 			e.disturb()
 			start = e.plan()
 		}
-		moves := min(Moves*demands, int(w.budget/workPerMove))
+		moves := min(movesPerDemand*demands, int(w.budget/workPerMove))
 		w.work += int64(workPerMove * max(moves, 100*demands))
 		packing := w.repack.Anneal(start, repack.Settings{
-			Random: e.random, Moves: moves, Hot: Hot * scale, Cold: Cold * scale, 
-Lenient: w.typical / 2, Strict: w.typical * float64(int(8)<<e.random.IntN(4)), Stop: w.cancelled,
+			Random: e.random, Moves: moves, Hot: 0.4 * scale, Cold: 0.05 * scale,
+			Lenient: w.typical / 2, Strict: w.typical * float64(int(8)<<e.random.IntN(4)), Stop: w.cancelled,
 		})
 		if packing == nil || !w.allows(packing.Open) {
 			continue
@@ -96,5 +86,5 @@ func (w *worker) travelCost(p *plan) float64 {
 	for _, site := range p.open {
 		cost -= w.first.siteCost[site]
 	}
-	return math.Max(cost, 0)
+	return max(cost, 0)
 }

@@ -3,14 +3,14 @@ package median
 import (
 	"cmp"
 	"context"
-"encoding/binary"
+	"encoding/binary"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/capacity"
 	"github.com/pgsiting/pgsiting/solver/internal/core"
-"github.com/pgsiting/pgsiting/solver/internal/repack"
+	"github.com/pgsiting/pgsiting/solver/internal/repack"
 )
 
 // shared is what every worker reads, and none changes during a round.
@@ -26,7 +26,7 @@ type shared struct {
 	simple *table
 	// cover is first without costs. It is nil if the first plan serves all that can be served.
 	cover *table
-	grain  value
+	grain value
 	// lightest is the least weight that a row can leave unserved.
 	lightest float64
 	// typical is the order of the cost of serving a unit of weight.
@@ -95,9 +95,9 @@ type worker struct {
 	*shared
 	*climber
 	// explorer works on the simple table, and coverer, once it is needed, on the cover table.
-	explorer, coverer  *explorer
-	allocator *capacity.Allocator
-	isOpen    []uint8
+	explorer, coverer *explorer
+	allocator         *capacity.Allocator
+	isOpen            []uint8
 
 	best   *plan
 	budget int64
@@ -110,7 +110,7 @@ type worker struct {
 func (s *shared) newWorker() *worker {
 	sites := len(s.root.state)
 	w := &worker{
-		shared: s, climber: newClimber(sites, len(s.first.rows)+len(s.first.limits)), isOpen: make([]uint8, sites),
+		shared: s, climber: newClimber(sites, len(s.first.rows)+len(s.first.rows)/outskirtsPart+len(s.first.limits)), isOpen: make([]uint8, sites),
 		explorer: newExplorer(s.simple, &s.root),
 	}
 	if s.Allocation != nil {

@@ -32,14 +32,14 @@ type annealer struct {
 	paid           []float64
 	nearby         [][choices]int32
 	mobile         bool
-	load float64
+	load           float64
 
 	// value includes the penalty on the unserved weight, but not the price of overload.
 	value, unserved, penalty, price float64
 	// overloaded counts the groups over their capacity.
 	overloaded int
 	bestValue  float64
-	best  *snapshot
+	best       *snapshot
 }
 
 func newAnnealer(p *Problem, open []int32, s Settings) *annealer {
@@ -143,6 +143,7 @@ func (a *annealer) move(i, to int32) {
 
 // sweep tries so many moves at one temperature, and then adjusts the price of overload.
 func (a *annealer) sweep(moves int, temperature float64) {
+	const adjustment = 1.05
 	feasible := 0
 	for range moves {
 		// One draw gives the demand, the kind of move, the group and the partner.
@@ -166,16 +167,13 @@ func (a *annealer) sweep(moves int, temperature float64) {
 			}
 		}
 	}
-	if float64(feasible) < Feasible*float64(moves) {
-		a.price *= Adjust
+	// The aim is to be within capacity a tenth of the time.
+	if float64(feasible) < 0.1*float64(moves) {
+		a.price *= adjustment
 	} else {
-		a.price /= Adjust
+		a.price /= adjustment
 	}
 }
-
-var Feasible = 0.1
-var Ramp = 2.0
-var Adjust = 1.05
 
 func (a *annealer) accepts(change, temperature float64) bool {
 	return change <= 0 || change < 12*temperature && change < temperature*a.Random.ExpFloat64()

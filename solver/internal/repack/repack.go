@@ -72,7 +72,7 @@ func (p *Problem) Anneal(open []int32, s Settings) *Packing {
 			a.findNearby()
 		}
 		part := float64(done) / float64(sweeps)
-		a.setPenalty(s.Lenient * math.Pow(s.Strict/s.Lenient, math.Pow(part, Ramp)))
+		a.setPenalty(s.Lenient * math.Pow(s.Strict/s.Lenient, part*part))
 		a.sweep(sweep, s.Hot*math.Pow(s.Cold/s.Hot, part))
 	}
 	if a.best == nil {

@@ -33,7 +33,7 @@ func (e *explorer) explore(from, guide []int32, stop func() bool) []int32 {
 	}
 	// A worse plan is taken by a small part of what one site typically saves.
 	temperature := 0.002 * e.typicalLoss()
-	for !stop() {
+	for e.canMove() && !stop() {
 		before := e.value
 		e.journal = e.journal[:0]
 		e.disturb()

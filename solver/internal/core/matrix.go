@@ -1,7 +1,8 @@
 package core
 
 import (
-	"cmp"
+	"math"
+	"math/bits"
 	"runtime"
 	"slices"
 	"sort"
@@ -54,31 +55,53 @@ func NewMatrix(demands int, columns []Column) *Matrix {
 	return m
 }
 
+// sortRows sorts rows that are in order of site. Costs are not negative, so their bits order as
+// they do. Plain integers sort fastest: each key is a cost with its lowest bits given up to its
+// place in the row, and one pass of insertion mends the few that those bits would have ordered.
 func (m *Matrix) sortRows(from, to int) {
-	type pair struct {
-		cost float64
-		site int32
-	}
-	var row []pair
+	var (
+		keys, spare []uint64
+		oldSites    []int32
+		oldCosts    []float64
+	)
 	for i := from; i < to; i++ {
 		sites, costs := m.Row(i)
-		row = row[:0]
-		for k, j := range sites {
-			row = append(row, pair{costs[k], j})
+		oldSites, oldCosts, keys = append(oldSites[:0], sites...), append(oldCosts[:0], costs...), keys[:0]
+		placeBits := uint64(1)<<bits.Len(uint(len(sites))) - 1
+		for k, cost := range costs {
+			keys = append(keys, math.Float64bits(math.Abs(cost))&^placeBits|uint64(k))
 		}
-		slices.SortFunc(row, func(a, b pair) int {
-			switch {
-			case a.cost < b.cost:
-				return -1
-			case a.cost > b.cost:
-				return 1
+		spare = slices.Grow(spare[:0], len(keys))[:len(keys)]
+		for k, key := range sortKeys(keys, spare) {
+			site, cost := oldSites[key&placeBits], oldCosts[key&placeBits]
+			for ; k > 0 && costs[k-1] > cost; k-- {
+				sites[k], costs[k] = sites[k-1], costs[k-1]
 			}
-			return cmp.Compare(a.site, b.site)
-		})
-		for k, p := range row {
-			sites[k], costs[k] = p.site, p.cost
+			sites[k], costs[k] = site, cost
 		}
 	}
+}
+
+// sortKeys returns different keys in rising order, in either slice. It is a merge sort with no
+// branch on the keys, as those of a row are in no order that a processor could predict.
+func sortKeys(keys, spare []uint64) []uint64 {
+	for k := 1; k < len(keys); k += 2 {
+		keys[k-1], keys[k] = min(keys[k-1], keys[k]), max(keys[k-1], keys[k])
+	}
+	for width := 2; width < len(keys); width, keys, spare = 2*width, spare, keys {
+		for start := 0; start < len(keys); start += 2 * width {
+			middle, end := min(start+width, len(keys)), min(start+2*width, len(keys))
+			left, right, out := start, middle, start
+			for ; left < middle && right < end; out++ {
+				a, b := keys[left], keys[right]
+				takeRight := int((b - a) >> 63) // No key has its top bit set.
+				spare[out], left, right = min(a, b), left+1-takeRight, right+takeRight
+			}
+			out += copy(spare[out:], keys[left:middle])
+			copy(spare[out:], keys[right:end])
+		}
+	}
+	return keys
 }
 
 // Demands is the number of rows.

@@ -199,6 +199,9 @@ func (j *job) optimise(ctx context.Context, g *goal, how attempt) (finding, erro
 		return finding{}, e
 	}
 	found := finding{best: best}
+	if searched != g || run.Instance != g.in {
+		found.best.Detail = nil // It is not this model's.
+	}
 	if bound, ok := run.Bound(); ok && bound.Feasible() {
 		found.bound = &bound
 	}

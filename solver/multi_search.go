@@ -72,7 +72,7 @@ func (t *tradeoff) lexicographic(ctx context.Context) (finding, error) {
 		}
 		first.best.Units, first.partial = found.best.Units, first.partial || !found.proven()
 	}
-	first.best.Score = core.Evaluate(t.stage(0, nil).model, first.best.Units)
+	first.best.Score, first.best.Detail = core.Evaluate(t.stage(0, nil).model, first.best.Units), nil
 	return first, nil
 }
 

@@ -33,13 +33,50 @@ type Details []*core.Report
 func (b *Blend) Describe(ctx context.Context, plan core.Solution) (*core.Report, error) {
 	reports, scores := make(Details, len(b.Parts)), make([]core.Score, len(b.Parts))
 	for k, part := range b.Parts {
-		report, err := part.Describe(ctx, core.Solution{Units: plan.Units, Score: core.Evaluate(part, plan.Units), Seed: plan.Seed})
+		own := core.Solution{Units: plan.Units}
+		if found, ok := plan.Detail.(refined); ok {
+			own = found[k]
+		} else {
+			own.Score = core.Evaluate(part, plan.Units)
+		}
+		own.Seed = plan.Seed
+		report, err := part.Describe(ctx, own)
 		if err != nil {
 			return nil, err
 		}
 		reports[k], scores[k] = report, report.Score
 	}
 	return &core.Report{Score: withViolations(b.Rule.Combine(scores), scores), Detail: reports}, nil
+}
+
+// refined is the Detail of a plan that Refine returns: the solution of each part.
+type refined []core.Solution
+
+// Refine implements core.Refiner. Each part does its own best, as no one part's share of beat is known.
+func (b *Blend) Refine(ctx context.Context, units []int, _ core.Score, effort int) (best core.Solution, floor core.Score) {
+	found, scores, floors := make(refined, len(b.Parts)), make([]core.Score, len(b.Parts)), make([]core.Score, len(b.Parts))
+	for k, part := range b.Parts {
+		if refiner, ok := part.(core.Refiner); ok {
+			found[k], floors[k] = refiner.Refine(ctx, units, core.Worst(), effort/len(b.Parts))
+		} else {
+			found[k] = core.Solution{Units: units, Score: core.Evaluate(part, units)}
+			floors[k] = floorOf(found[k].Score)
+		}
+		scores[k] = found[k].Score
+	}
+	best = core.Solution{Units: units, Score: withViolations(b.Rule.Combine(scores), scores), Detail: found}
+	if !best.Score.Inexact {
+		return best, best.Score
+	}
+	return best, withViolations(b.Rule.Bound(floors), floors)
+}
+
+// floorOf is all that a score says of how good its plan may be.
+func floorOf(score core.Score) core.Score {
+	if score.Inexact {
+		return core.Score{Objective: core.NoBound}
+	}
+	return score
 }
 
 func withViolations(score core.Score, parts []core.Score) core.Score {
@@ -166,11 +203,7 @@ func atBest(s core.State, m core.Move) core.Score {
 	if optimist, ok := s.(core.Optimist); ok {
 		return optimist.AtBest(m)
 	}
-	score := s.Try(m)
-	if score.Inexact {
-		return core.Score{Objective: core.NoBound}
-	}
-	return score
+	return floorOf(s.Try(m))
 }
 
 type sweeperState struct {

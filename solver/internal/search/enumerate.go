@@ -205,7 +205,7 @@ func (s *search) settle(doubts []doubt) []doubt {
 	for effort := 0; ok && !s.stopped(); effort = max(8*effort, 100_000) {
 		best, _ := s.run.Best()
 		doubts = slices.DeleteFunc(doubts, func(d doubt) bool { return !d.floor.Better(best.Score) })
-		if len(doubts) == 0 || effort > 1<<40 || !s.run.Exact && 10*float64(effort)*float64(len(doubts)) > affordable/2 {
+		if len(doubts) == 0 || effort > 1<<36 || !s.run.Exact && 10*float64(effort)*float64(len(doubts)) > affordable/2 {
 			break
 		}
 		core.Parallel(len(s.walkers), len(doubts), func(_, k int) {

@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
 )
 
 // allocateWhole turns the relaxation, just solved, into a whole allocation. A piece is one level
@@ -15,6 +17,11 @@ func (a *Allocator) allocateWhole(ctx context.Context, options Options) {
 	if a.reportChoices(); a.result.Proven() {
 		a.result.Floor = a.result.Value
 		return
+	}
+	for range 4 {
+		if core.Compare(a.result.Value.Unserved, a.result.Floor.Unserved) <= 0 || !a.topUp() {
+			break
+		}
 	}
 	for contested := a.contested(); a.exchange(contested); {
 		a.settle()

@@ -2,6 +2,7 @@ package queue
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -36,6 +37,8 @@ type climber struct {
 	judges []judge
 	// guide scales the partial credit. Climbers differ in it, as no one value suits all cases.
 	guide float64
+	// heat is the share by which a plan may be worse, on average, and still become the base.
+	heat float64
 
 	now core.Score
 	// base is where the next kick starts. best is the best plan met by the true objective, which
@@ -269,7 +272,7 @@ func (c *climber) kick(ctx context.Context) {
 }
 
 // explore finishes any descent under way, then kicks and descends so many times. It moves its base
-// to any plan that is no worse.
+// to any plan that is no worse, or now and then a little worse.
 func (c *climber) explore(ctx context.Context, kicks int, work float64) {
 	limit := c.spent + work
 	for ; ctx.Err() == nil && c.spent < limit; kicks-- {
@@ -284,7 +287,9 @@ func (c *climber) explore(ctx context.Context, kicks int, work float64) {
 			c.awake = append(c.awake[:0], c.ledger.Open...)
 			c.descend(ctx, limit)
 		}
-		if !c.base.score.Leads(c.now) {
+		lenient := c.now
+		lenient.Objective -= c.heat * math.Abs(c.now.Objective) * c.random.ExpFloat64()
+		if !c.base.score.Leads(lenient) {
 			c.base = scored{append(c.base.units[:0], c.ledger.Units...), c.now}
 		}
 	}

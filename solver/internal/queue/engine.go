@@ -9,7 +9,7 @@ import (
 	"github.com/pgsiting/pgsiting/solver/internal/hypercube"
 )
 
-// The effort of a search, in a rung's units of work. Climbers compare notes after each round.
+// The effort of a search, in a rung's units of work. The climbers' best plans are gathered after each round.
 const (
 	climbers      = 4
 	kicksPerRound = 8
@@ -88,7 +88,10 @@ func (m *Model) climb(ctx context.Context, run *core.Run) {
 	near := core.NewNeighbours(m.in)
 	starts := make([][]int, climbers)
 	for k := range starts {
-		c := &climber{in: m.in, near: near, random: run.Rand(uint64(k)), ledger: core.NewLedger(m.in), guide: []float64{1, 1.8, 0.4, 1.4}[k%4]}
+		c := &climber{in: m.in, near: near, random: run.Rand(uint64(k)), ledger: core.NewLedger(m.in), guide: []float64{1, 0.4, 1.4, 0.7}[k%4]}
+		if m.Reliability > 0 {
+			c.heat = 0.003
+		}
 		e.team, starts[k] = append(e.team, c), c.randomPlan()
 	}
 	leader := starts[0]
@@ -151,7 +154,10 @@ func (e *expedition) effort(r rung) (patience int, budget, stall float64) {
 	in := e.run.Instance
 	_, fleet := fleetRange(in)
 	patience = 2 + fleet - fleetOf(in.KeptPlan())
-	if r.model.Reliability == 0 && r.model.Blend == nil { // a smooth objective has few false summits
+	switch {
+	case r.model.Reliability > 0: // an objective in steps has many false summits
+		patience *= 2
+	case r.model.Blend == nil: // and expected coverage has few
 		patience = 2 + patience/3
 	}
 	if r.model.counts != nil && len(e.rungs) > 1 { // only a rough likeness

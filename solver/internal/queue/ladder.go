@@ -91,6 +91,9 @@ func (m *Model) work(fleet float64) float64 {
 		return 100 + 4*pairs/sites*pairs/float64(len(m.counts.weights)+1)/sites
 	}
 	perDemand := sites + 25*fleet
+	if m.in.Lines != nil && !m.demand.blended { // its costs are computed and sorted each time
+		perDemand = 75 * fleet
+	}
 	if m.traffic.varies() {
 		perDemand += 25 * fleet
 	}

@@ -170,7 +170,8 @@ func (m *Model) NewState() core.State {
 }
 
 // worth is what a unit of weight adds to the objective at some availability, and the partial
-// credit that leads a search towards the reliability where it falls short.
+// credit that leads a search towards the reliability where it falls short. The credit grows with
+// the odds, which each further covering unit multiplies.
 func (m *Model) worth(availability float64) (value, credit float64) {
 	switch {
 	case m.Reliability == 0:
@@ -178,8 +179,8 @@ func (m *Model) worth(availability float64) (value, credit float64) {
 	case reaches(availability, m.Reliability):
 		return 1, 0
 	}
-	near := availability / m.Reliability
-	return 0, 0.5 * near * near * near * near
+	odds := availability / (1 - availability)
+	return 0, 0.5 * odds * (1 - m.Reliability) / m.Reliability
 }
 
 // reaches forgives the rounding that puts 1 − 0.1² just under 0.99.

@@ -63,7 +63,11 @@ func describePlan(s *outcome.Summary, demand string) string {
 }
 
 // maltaSamples makes sites and demand at vertices of the main network, and at the far end of each banned turn.
+// It adds to the plain lines the streets round squares, which ogr2ogr takes for polygons.
 const maltaSamples = `
+	CREATE TABLE IF NOT EXISTS osm.all_lines AS TABLE osm.lines UNION ALL
+	SELECT DISTINCT w.osm_id, maxspeed_forward, CASE WHEN one_way = 1 THEN 'yes' ELSE 'no' END, ST_ExteriorRing(ST_GeometryN(wkb_geometry, 1))
+	FROM osm.squares JOIN osm.ways w ON w.osm_id = osm_way_id::bigint;
 	CREATE TABLE IF NOT EXISTS osm.main_vertices AS
 	SELECT id, the_geom AS geom FROM osm.ways_vertices_pgr
 	JOIN (SELECT node AS id, count(*) OVER (PARTITION BY component) AS size FROM pgr_strongComponents(` + maltaEdges + `)) c USING (id) WHERE size > 1000;
@@ -77,13 +81,24 @@ const maltaSamples = `
 	CREATE TABLE IF NOT EXISTS osm.turn_demand AS SELECT * FROM osm.main_vertices WHERE id IN (SELECT end_vid FROM osm.turn_pairs)`
 
 func maltaCosts(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
+	extract, err := shareddata.Find("osm/malta.osm.pbf")
+	if err != nil {
+		return err
+	}
+	err = runTool(ctx, pool, "ogr2ogr", "-f", "PostgreSQL", ogrDatabase(pool), extract, "multipolygons", "-where", "other_tags LIKE '%highway%'", "-nln", "osm.squares", "-overwrite")
+	if err != nil {
+		return err
+	}
 	if _, err := pool.Exec(ctx, maltaSamples); err != nil {
 		return err
 	}
 	const (
 		restricted = `{"roads": {"table": "osm.ways", "cost": "cost_s", "reverseCost": "reverse_cost_s", "restrictions": {"table": "osm.restrictions"}}}`
-		dijkstra   = `SELECT start_vid, end_vid, agg_cost FROM pgr_dijkstra(` + maltaEdges + `,
+		dijkstra   = `SELECT start_vid, end_vid, agg_cost FROM pgr_dijkstra(%s,
 			ARRAY(SELECT id FROM osm.sample_sites), ARRAY(SELECT id FROM osm.sample_demand)) WHERE edge = -1`
+		// Where two ways overlap, osm2pgrouting can give one the other's cost_s.
+		atSameSpeeds = `'SELECT gid AS id, source, target, sign(cost_s) * length_m * 3.6 / maxspeed_forward AS cost,
+			sign(reverse_cost_s) * length_m * 3.6 / maxspeed_forward AS reverse_cost FROM osm.ways'`
 		// A route that pays the penalty has no way round its ban.
 		trsp = `SELECT start_vid, end_vid, CASE WHEN sum(cost) < 1e9 THEN sum(cost) ELSE 'Infinity' END FROM pgr_trsp(` + maltaEdges + `,
 			'SELECT id, path, 1e9::float8 AS cost FROM osm.restrictions', '%s') GROUP BY 1, 2`
@@ -94,8 +109,8 @@ func maltaCosts(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		name, against, points, by, query string
 		tolerance                        float64
 	}{
-		{"`roads`", "`pgr_dijkstra`, to 1e-6 s", "sample", osmRoads, dijkstra, 1e-6},
-		{"`centrelines` at shared vertices", "`pgr_dijkstra`, to 0.01 s", "sample", osmLines("osm.lines", "VERTICES"), dijkstra, 0.01},
+		{"`roads`", "`pgr_dijkstra`, to 1e-6 s", "sample", osmRoads, fmt.Sprintf(dijkstra, maltaEdges), 1e-6},
+		{"`centrelines` at shared vertices", "`pgr_dijkstra` at the same speeds, to 0.01 s", "sample", osmLines("osm.all_lines", "VERTICES"), fmt.Sprintf(dijkstra, atSameSpeeds), 0.01},
 		{"`restrictions`, random pairs", "`pgr_trsp`, to 1e-6 s", "sample", restricted,
 			fmt.Sprintf(trsp, "SELECT s.id AS source, d.id AS target FROM osm.sample_sites s, (SELECT id FROM osm.sample_demand ORDER BY id LIMIT 40) d"), 1e-6},
 		{"`restrictions`, across each banned turn", "`pgr_trsp`, to 1e-6 s", "turn", restricted,

@@ -167,6 +167,19 @@ func TestRoutingNeedsOnlyRowsOfTheCache(t *testing.T) {
 	example{want: []float64{18.84955592153876, 7.853981633974483}, tolerance: 1e-12}.check(t, l, l.costs(t, none))
 }
 
+func TestRoutingWithNoPreparedStatements(t *testing.T) {
+	pool := grid(t)
+	pgtest.Exec(t, pool, allOnMap(3857)+`UPDATE roads SET geom = ST_Transform(geom, 32633); CREATE TABLE extra AS SELECT ARRAY[1, 2] AS path`)
+	for _, mode := range []string{"exec", "describe_exec"} {
+		pgtest.Exec(t, pool, `DELETE FROM siting.travel_cache; DELETE FROM siting.travel_graphs`)
+		plain := pgtest.Open(t, pool.Config().ConnString()+"&pool_max_conns=1&default_query_exec_mode="+mode)
+		for _, by := range []string{byRoads, byRoads, linesWith(`, "restrictions": {"table": "extra"}`)} {
+			l := load(t, plain, by)
+			example{want: []float64{60, 25}, tolerance: 1e-4}.check(t, l, l.costs(t, none))
+		}
+	}
+}
+
 func TestTooManyPairsAndNoPgRouting(t *testing.T) {
 	pool := grid(t)
 	l := load(t, pool, byRoads)

@@ -51,9 +51,9 @@ func (t *Travel) explain(ctx context.Context, demand *source.Demand) ([]Reason, 
 			demand.Table, fault.Count(len(lost), "point"), fault.Few(lost), mend))
 	}
 	if r, ok := t.medium.(*byRoad); ok {
-		if moved := r.passedOver(demand); len(moved) > 0 {
-			warnings = append(warnings, fmt.Sprintf(`%s: the closest road to %s (ids %s) cannot be both entered and left, so one over 100 m farther off is used; "pgsiting check" shows these roads`,
-				demand.Table, fault.Count(len(moved), "point"), fault.Few(moved)))
+		j := r.periods[0].demand[demand]
+		if moved := r.periods[0].passedOver(j.points, j.snaps, func(i int) string { return "id " + demand.Keys[i] }); moved != "" {
+			warnings = append(warnings, demand.Table+": "+moved)
 		}
 	}
 	return rows, warnings, nil

@@ -3,6 +3,7 @@ package travel
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -75,6 +76,9 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 		r.periods = append(r.periods, p)
 	}
 	t.explainSites(r)
+	if moved := r.periods[0].passedOver(points, r.periods[0].sites, func(j int) string { return siteName(t.data.Sites[j]) }); moved != "" {
+		t.warn("%s", moved)
+	}
 	return r, nil
 }
 
@@ -192,19 +196,22 @@ func (r *byRoad) reasons(ctx context.Context, demand *source.Demand, period int)
 	return reasons, nil
 }
 
-// passedOver returns the keys of the points that lie closest to a road which takes none, and were
-// joined to another well away from it.
-func (r *byRoad) passedOver(demand *source.Demand) (keys []string) {
+// passedOver words the points that lie closest to a road which takes none, and joined another
+// well away from it. It returns "" if there are none.
+func (p *roadPeriod) passedOver(points []plane.Point, snaps []network.Snap, name func(int) string) string {
 	const noteworthyMetres = 100
-	p := r.periods[0]
-	j := p.demand[demand]
 	isScrap := func(e *network.Edge) bool { return e.Standing == network.Trap || e.Standing == network.Scrap }
-	for i, snap := range j.snaps {
+	var names []string
+	for i, snap := range snaps {
 		if snap.Metres > noteworthyMetres {
-			if edge, _ := p.Closest(j.points[i], snap.Metres-noteworthyMetres, isScrap); edge >= 0 {
-				keys = append(keys, demand.Keys[i])
+			if edge, _ := p.Closest(points[i], snap.Metres-noteworthyMetres, isScrap); edge >= 0 {
+				names = append(names, name(i))
 			}
 		}
 	}
-	return keys
+	if len(names) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(`the closest road to %s (%s) cannot be both entered and left, so one over %d m farther off is used; "pgsiting check" shows these roads`,
+		fault.Count(len(names), "point"), fault.Few(names), noteworthyMetres)
 }

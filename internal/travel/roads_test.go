@@ -117,6 +117,8 @@ func TestRestrictionTables(t *testing.T) {
 		{name: "turn at a dead end", setup: longSpur + ban(`'{1,2}'::bigint[] AS path, NULL::float8 AS cost`), travel: with(`, "uTurns": "DEAD_ENDS"`), sites: site, demand: demand, want: []float64{26}},
 		{name: "turn anywhere", setup: longSpur + ban(`ARRAY[1, 2] AS path`), travel: with(`, "uTurns": "ANYWHERE"`), sites: site, demand: demand, want: []float64{18}},
 		{name: "to the station", setup: ban(`ARRAY[1, 2] AS path, 7 AS cost`), travel: with(`, "direction": "TO_STATION"`), sites: demand, demand: site, want: []float64{17}},
+		{name: "no U-turn by the other direction's row", setup: add(`2, 5, 4, -1, '100 0, 140 0'`, `5, 2, 4, -1, '140 0, 100 0'`) + ban(`ARRAY[1, 2] AS path, 99 AS cost`),
+			travel: with(""), sites: site, demand: demand, want: []float64{109}},
 		{name: "past a barrier", setup: ban(`ARRAY[1, 2, 3] AS path, 7 AS cost, 'POINT(100 30)'::geometry AS geom`), travel: with(`, "barriers": [{"table": "extra", "delay": 1}]`),
 			sites: site, demand: "100 50, 50 100", want: []float64{11, 33}},
 		{name: "unknown road", setup: ban(`ARRAY[1, 99] AS path`), travel: with(""), sites: site, demand: demand, want: []float64{10}, warning: "known roads in 1 row (id 1)"},

@@ -29,7 +29,7 @@ type Graph struct {
 	*Network
 	Nodes int
 	Arcs  []route.Arc
-	// Misfits are the restrictions whose roads do not follow on from one another.
+	// Misfits are the restrictions whose roads do not follow on from one another, or do so in countless ways.
 	Misfits []int
 
 	// For each arc, the node of having turned into it, and of having driven it and nothing before.
@@ -74,17 +74,17 @@ func (n *Network) Graph(restrictions []Restriction, uTurns UTurns) *Graph {
 		}
 	}
 	for k, r := range restrictions {
-		fits := false
+		f := follower{Network: n}
 		for _, edge := range byRow[r.Rows[0]] {
-			for _, a := range [2]arc{forward(edge), forward(edge).reverse()} {
-				n.follow([]arc{a}, r.Rows[1:], func(path []arc) {
-					fits = true
-					m.add(path, r.Cost)
-				})
-			}
+			f.follow([]arc{forward(edge)}, r.Rows[1:])
+			f.follow([]arc{forward(edge).reverse()}, r.Rows[1:])
 		}
-		if !fits {
+		if len(f.paths) == 0 || f.steps > maxSteps {
 			g.Misfits = append(g.Misfits, k)
+			continue
+		}
+		for _, path := range f.paths {
+			m.add(path, r.Cost)
 		}
 	}
 	if len(m.states) > 0 {
@@ -98,21 +98,33 @@ func (n *Network) Graph(restrictions []Restriction, uTurns UTurns) *Graph {
 	return g
 }
 
-// follow visits each way to drive on from path along the rows. A row in the middle may be several
+// maxSteps ends the search for a restriction whose roads cross each other in too many ways to mean anything.
+const maxSteps = 100_000
+
+type follower struct {
+	*Network
+	paths [][]arc
+	steps int
+}
+
+// follow collects each way to drive on from path along the rows. A row in the middle may be several
 // edges long. A row named twice running means a U-turn.
-func (n *Network) follow(path []arc, rows []int32, visit func([]arc)) {
+func (f *follower) follow(path []arc, rows []int32) {
+	if f.steps++; f.steps > maxSteps {
+		return
+	}
 	if len(rows) == 0 {
-		visit(path)
+		f.paths = append(f.paths, slices.Clone(path))
 		return
 	}
 	last := path[len(path)-1]
-	row := n.Edges[last.edge()].Row
-	for _, a := range n.arcsFrom(n.head(last)) {
-		switch next := n.Edges[a.edge()].Row; {
+	row := f.Edges[last.edge()].Row
+	for _, a := range f.arcsFrom(f.head(last)) {
+		switch next := f.Edges[a.edge()].Row; {
 		case next == rows[0] && (next != row || a == last.reverse()):
-			n.follow(append(path, a), rows[1:], visit)
+			f.follow(append(path, a), rows[1:])
 		case next == row && len(path) > 1 && !slices.Contains(path, a) && !slices.Contains(path, a.reverse()):
-			n.follow(append(path, a), rows, visit)
+			f.follow(append(path, a), rows)
 		}
 	}
 }
@@ -213,15 +225,18 @@ func (g *Graph) expand(m *automaton, uTurns UTurns) {
 	}
 }
 
-// turnsBack reports whether b goes back along a, or along the other direction's edge of the same street.
+// turnsBack reports whether b goes back along a, or along the other direction's edge of a street
+// that is stored as two one-way edges.
 func (n *Network) turnsBack(a, b arc) bool {
 	there, back := &n.Edges[a.edge()], &n.Edges[b.edge()]
-	if there == back || n.head(b) != n.tail(a) || there.Line == nil || back.Line == nil {
+	if there == back || n.head(b) != n.tail(a) || isTwoWay(there) || isTwoWay(back) || there.Line == nil || back.Line == nil {
 		return b == a.reverse()
 	}
 	middle := n.Scale.Along(there.Line, there.Metres/2)
 	return n.Scale.At(middle).Gap(middle, back.Line) <= n.Scale.Touch
 }
+
+func isTwoWay(e *Edge) bool { return isFinite(e.Forward) && isFinite(e.Backward) }
 
 // endsAfter reports whether the only way on from an arc is back.
 func (n *Network) endsAfter(a arc) bool {

@@ -242,7 +242,7 @@ func (r *reader) inferUnit(column string, needsTime bool) {
 	case 3.6/rate >= 5 && 3.6/rate <= 150:
 		r.Unit = scenario.CostSeconds
 	case rate > 8e-6 && rate < 3e-5:
-		r.warn("has costs in column %q that look like degrees, in which a mile east and a mile north differ; use a column of seconds or metres, such as osm2pgrouting's cost_s and reverse_cost_s", column)
+		r.warn("has costs in column %q that look like degrees, whose length differs between east and north; use a column of seconds or metres, such as osm2pgrouting's cost_s and reverse_cost_s", column)
 	}
 	if needsTime && r.Unit != scenario.CostSeconds {
 		r.warn("has costs in column %q that do not look like seconds, yet offRoadKph adds seconds to them; state travel.unit", column)

@@ -79,7 +79,7 @@ func (t restrictionTable) warnings(misfits []int) (warnings []string) {
 			catalog.Rows(len(t.strangers), t.strangers)).Error())
 	}
 	if len(misfits) > 0 {
-		warnings = append(warnings, t.table.Fault("path", "has paths whose roads do not meet in %s, which are ignored", nameRows(t.keys, misfits)).Error())
+		warnings = append(warnings, t.table.Fault("path", "has paths whose roads do not meet, or meet too often to tell where, in %s, which are ignored", nameRows(t.keys, misfits)).Error())
 	}
 	return warnings
 }

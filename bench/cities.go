@@ -96,9 +96,9 @@ func maltaCosts(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		restricted = `{"roads": {"table": "osm.ways", "cost": "cost_s", "reverseCost": "reverse_cost_s", "restrictions": {"table": "osm.restrictions"}}}`
 		dijkstra   = `SELECT start_vid, end_vid, agg_cost FROM pgr_dijkstra(%s,
 			ARRAY(SELECT id FROM osm.sample_sites), ARRAY(SELECT id FROM osm.sample_demand)) WHERE edge = -1`
-		// Where two ways overlap, osm2pgrouting can give one the other's cost_s.
+		// Where two ways overlap, osm2pgrouting can give one the other's cost_s. And ogr2ogr misses a few ways.
 		atSameSpeeds = `'SELECT gid AS id, source, target, sign(cost_s) * length_m * 3.6 / maxspeed_forward AS cost,
-			sign(reverse_cost_s) * length_m * 3.6 / maxspeed_forward AS reverse_cost FROM osm.ways'`
+			sign(reverse_cost_s) * length_m * 3.6 / maxspeed_forward AS reverse_cost FROM osm.ways WHERE osm_id IN (SELECT id FROM osm.all_lines)'`
 		// A route that pays the penalty has no way round its ban.
 		trsp = `SELECT start_vid, end_vid, CASE WHEN sum(cost) < 1e9 THEN sum(cost) ELSE 'Infinity' END FROM pgr_trsp(` + maltaEdges + `,
 			'SELECT id, path, 1e9::float8 AS cost FROM osm.restrictions', '%s') GROUP BY 1, 2`
@@ -110,7 +110,7 @@ func maltaCosts(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		tolerance                        float64
 	}{
 		{"`roads`", "`pgr_dijkstra`, to 1e-6 s", "sample", osmRoads, fmt.Sprintf(dijkstra, maltaEdges), 1e-6},
-		{"`centrelines` at shared vertices", "`pgr_dijkstra` at the same speeds, to 0.01 s", "sample", osmLines("osm.all_lines", "VERTICES"), fmt.Sprintf(dijkstra, atSameSpeeds), 0.01},
+		{"`centrelines` at shared vertices", "`pgr_dijkstra` on the same ways at the same speeds, to 0.01 s", "sample", osmLines("osm.all_lines", "VERTICES"), fmt.Sprintf(dijkstra, atSameSpeeds), 0.01},
 		{"`restrictions`, random pairs", "`pgr_trsp`, to 1e-6 s", "sample", restricted,
 			fmt.Sprintf(trsp, "SELECT s.id AS source, d.id AS target FROM osm.sample_sites s, (SELECT id FROM osm.sample_demand ORDER BY id LIMIT 40) d"), 1e-6},
 		{"`restrictions`, across each banned turn", "`pgr_trsp`, to 1e-6 s", "turn", restricted,
@@ -161,10 +161,8 @@ func compareCosts(ctx context.Context, pool *pgxpool.Pool, r routed, query strin
 		switch {
 		case got < want-tolerance:
 			d.lower++
-			fmt.Println("DEBUG", from, to, got, want)
 		case got > want+tolerance:
 			d.higher++
-			fmt.Println("DEBUG", from, to, got, want)
 		default:
 			d.equal++
 		}
@@ -216,6 +214,5 @@ func virginiaBeach(ctx context.Context, b *bench) error {
 	for _, found := range report.Problems {
 		b.row(found.Problem, found.Count)
 	}
-	fmt.Println("DEBUG", summary.Warnings)
 	return nil
 }

@@ -52,7 +52,7 @@ func (t *Travel) explain(ctx context.Context, demand *source.Demand) ([]Reason, 
 	}
 	if r, ok := t.medium.(*byRoad); ok {
 		j := r.periods[0].demand[demand]
-		if moved := r.periods[0].passedOver(j.points, j.snaps, func(i int) string { return "id " + demand.Keys[i] }); moved != "" {
+		if moved := r.periods[0].passedOver(j.points, j.snaps, "ids ", func(i int) string { return demand.Keys[i] }); moved != "" {
 			warnings = append(warnings, demand.Table+": "+moved)
 		}
 	}

@@ -76,7 +76,7 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 		r.periods = append(r.periods, p)
 	}
 	t.explainSites(r)
-	if moved := r.periods[0].passedOver(points, r.periods[0].sites, func(j int) string { return siteName(t.data.Sites[j]) }); moved != "" {
+	if moved := r.periods[0].passedOver(points, r.periods[0].sites, "", func(j int) string { return siteName(t.data.Sites[j]) }); moved != "" {
 		t.warn("%s", moved)
 	}
 	return r, nil
@@ -197,8 +197,8 @@ func (r *byRoad) reasons(ctx context.Context, demand *source.Demand, period int)
 }
 
 // passedOver words the points that lie closest to a road which takes none, and joined another
-// well away from it. It returns "" if there are none.
-func (p *roadPeriod) passedOver(points []plane.Point, snaps []network.Snap, name func(int) string) string {
+// well away from it. It returns "" if there are none. Their names follow lead.
+func (p *roadPeriod) passedOver(points []plane.Point, snaps []network.Snap, lead string, name func(int) string) string {
 	const noteworthyMetres = 100
 	isScrap := func(e *network.Edge) bool { return e.Standing == network.Trap || e.Standing == network.Scrap }
 	var names []string
@@ -213,5 +213,5 @@ func (p *roadPeriod) passedOver(points []plane.Point, snaps []network.Snap, name
 		return ""
 	}
 	return fmt.Sprintf(`the closest road to %s (%s) cannot be both entered and left, so one over %d m farther off is used; "pgsiting check" shows these roads`,
-		fault.Count(len(names), "point"), fault.Few(names), noteworthyMetres)
+		fault.Count(len(names), "point"), lead+fault.Few(names), noteworthyMetres)
 }

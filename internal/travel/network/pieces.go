@@ -207,7 +207,7 @@ func (n *Network) block() float64 {
 
 // isRemote reports whether a small piece lies apart from the networks found so far. It does not if
 // it all but touches one, if it lies mostly within a block of one, or if it is shorter than a block
-// and within five.
+// and a half and within five.
 func (n *Network) isRemote(p *piece, pieces []piece, block float64) bool {
 	inNetwork := func(e *Edge) bool { return e.Piece >= 0 && pieces[e.Piece].isNetwork }
 	gap, sum, count := math.Inf(1), 0.0, 0.0
@@ -219,5 +219,5 @@ func (n *Network) isRemote(p *piece, pieces []piece, block float64) bool {
 			}
 		}
 	}
-	return gap > block/10 && sum > block*count && (p.metres >= block || gap > 5*block)
+	return gap > block/10 && sum > block*count && (p.metres >= 1.5*block || gap > 5*block)
 }

@@ -178,10 +178,7 @@ func (t *tradeoff) constrain(ctx context.Context, front *search.Front) error {
 	steps := max(24/len(holds), 6)
 	for _, held := range holds {
 		ceilings := held
-		for range 2 * steps {
-			if ctx.Err() != nil {
-				return nil
-			}
+		for step := 0; step < 2*steps && ctx.Err() == nil; step++ {
 			found, err := t.job.optimise(ctx, t.stage(0, ceilings), attempt{start: within(front, ceilings), brief: true})
 			if err != nil {
 				return err

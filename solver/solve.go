@@ -167,10 +167,10 @@ func (j *job) conclude(result *Result, found finding, final core.Score) {
 }
 
 func gap(objective, bound float64) float64 {
-	switch {
-	case objective == bound:
+	switch objective {
+	case bound:
 		return 0
-	case objective == 0:
+	case 0:
 		return 1
 	}
 	return math.Abs((objective - bound) / objective)

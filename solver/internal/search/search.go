@@ -8,7 +8,6 @@ package search
 import (
 	"cmp"
 	"context"
-	"math/rand/v2"
 	"time"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
@@ -123,12 +122,6 @@ func newSearch(ctx context.Context, run *core.Run, settings Settings) *search {
 }
 
 func (s *search) stopped() bool { return s.ctx.Err() != nil }
-
-// rand returns a random stream that no task uses.
-func (s *search) rand() *rand.Rand {
-	s.tasks++
-	return s.run.Rand(s.tasks)
-}
 
 // batch runs tasks in parallel, and offers the best plan that each one saw. It skips the tasks
 // that have not begun when the search is stopped.

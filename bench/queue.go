@@ -111,9 +111,9 @@ func queueRegion(points, sites int) (solver.Problem, error) {
 }
 
 func queueCity(ctx context.Context, b *bench) error {
-	points, sites, units, exactUnits := 30_000, 200, 40, 20
+	points, sites, units, exactUnits, simulated := 30_000, 200, 40, 20, 10_000_000
 	if b.quick {
-		points, sites, units, exactUnits = 3000, 30, 8, 12
+		points, sites, units, exactUnits, simulated = 3000, 30, 8, 12, 1_000_000
 	}
 	problem, err := queueRegion(points, sites)
 	if err != nil {
@@ -126,8 +126,8 @@ func queueCity(ctx context.Context, b *bench) error {
 		return err
 	}
 
-	b.say("%d units placed by three models. Each plan then meets the same 10 million simulated calls; the share is of calls answered "+
-		"at once from within the cutoff, with its 95%% interval. Seconds include the recheck.", units)
+	b.say("%d units placed by three models. Each plan then meets the same %d million simulated calls; the share is of calls answered "+
+		"at once from within the cutoff, with its 95%% interval. Seconds include the recheck.", units, simulated/1_000_000)
 	b.header("Plan", "Stations", "Seconds", "Stopped", "Share by its own model", "Simulated share", "Mean travel, minutes")
 	var shares []solver.Estimate
 	var seconds float64
@@ -147,7 +147,7 @@ func queueCity(ctx context.Context, b *bench) error {
 		if result, seconds, err = queueSolve(ctx, problem, solver.Settings{Seed: 1, TimeLimit: 55 * time.Second}); err != nil {
 			return err
 		}
-		s, err := solver.Simulate(ctx, problem, result.Units, solver.Simulation{Calls: calls, Count: 10_000_000, Seed: 2})
+		s, err := solver.Simulate(ctx, problem, result.Units, solver.Simulation{Calls: calls, Count: simulated, Seed: 2})
 		if err != nil {
 			return err
 		}

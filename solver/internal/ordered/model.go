@@ -99,6 +99,8 @@ func (m *Model) TryCost() float64 {
 		return cost
 	case m.isPlainSum():
 		return cost + 500 + 10*demands
+	case m.Rule == capacity.Ranked && m.Ranking.Shape == Sum:
+		return cost + 500 + 40*demands
 	}
 	return cost + 2000 + 100*demands
 }

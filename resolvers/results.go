@@ -7,7 +7,6 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/graph"
 	"github.com/pgsiting/pgsiting/internal/publish"
@@ -80,9 +79,7 @@ func (r resolver) deleteResult(ctx context.Context, args struct {
 		}
 		return qgis.Forget(ctx, tx, kind, args.Name, tables)
 	})
-	if db.Code(err) == db.LockTimeout {
-		return nil, fault.Input("%w", err)
-	} else if err == nil && names == nil {
+	if err == nil && names == nil {
 		return nil, fault.Input("name: there is no %s result %q; check its name and kind", kind, args.Name)
 	}
 	return names, err

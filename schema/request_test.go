@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/graph"
@@ -52,11 +53,13 @@ func testSchema(t testing.TB) *graph.Schema {
 			return oddities{Infinite: new(math.Inf(1)), Large: 1<<53 + 1}, nil
 		}),
 		graph.Query("panics", "", func(context.Context, struct{}) (*int, error) { panic("secret") }),
+		graph.Query("slow", "", func(ctx context.Context, _ struct{}) (*int, error) { <-ctx.Done(); return nil, ctx.Err() }).Heavy(),
 		graph.Query("fails", "", func(context.Context, struct{}) (*int, error) { return nil, errors.New("secret") }),
 	), slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
+	built.HeavyTime = time.Millisecond
 	return built
 }
 
@@ -105,6 +108,7 @@ var exchanges = []struct{ query, variables, want string }{
 	{`{ echo(name: """Ħ "a" # b""", count: 1) }`, ``, `"name":"Ħ \"a\" # b"`},
 	{"{\n  odd { nothing } }", ``, `[{2 9}]`},
 	{`{ odd { infinite large none omitted } }`, ``, `{"infinite":null,"large":"9007199254740993","none":[],"omitted":null}`},
+	{`{ slow a: slow b: slow c: slow }`, ``, `slow took longer than`},
 	{`{ panics fails }`, ``, `its log has the cause`},
 	{`query a { odd { none } } query b { odd { none } }`, ``, `operationName`},
 	{`subscription { odd { none } }`, ``, `no subscriptions`},

@@ -100,6 +100,7 @@ func (s *Server) routes(running context.Context, queue *jobs.Queue) (http.Handle
 		if err != nil {
 			return nil, err
 		}
+		built.HeavyTime = queue.Settings.MaxRunTime
 		guarded.Handle("/graphql", endpoint{built})
 		guarded.Handle("/", pages(queue))
 	}

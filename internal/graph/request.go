@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"maps"
 	"runtime/debug"
 	"slices"
@@ -15,28 +14,9 @@ import (
 	"github.com/graphql-go/graphql/language/ast"
 	"github.com/graphql-go/graphql/language/location"
 	"github.com/graphql-go/graphql/language/visitor"
-
-	"github.com/pgsiting/pgsiting/internal/db"
-	"github.com/pgsiting/pgsiting/internal/fault"
 )
 
 const maxErrors = 20
-
-// Schema is a schema that requests can be executed against.
-type Schema struct {
-	graphql.Schema
-	// Costs holds, by TYPE.FIELD, the cost of each field that was declared with a resolver.
-	Costs map[string]float64
-	// Log receives the errors that clients are not shown.
-	Log *slog.Logger
-
-	heavy chan struct{}
-}
-
-// NewSchema returns a schema with no types yet.
-func NewSchema(log *slog.Logger) *Schema {
-	return &Schema{Costs: map[string]float64{}, Log: log, heavy: make(chan struct{}, maxHeavy)}
-}
 
 // Request is what a client sends. The numbers in Variables are json.Number.
 type Request struct {
@@ -64,7 +44,7 @@ type Operation struct {
 func (s *Schema) Prepare(request Request) (operation *Operation, refusals []Error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.Log.Error("panic while reading a GraphQL request", "panic", cause, "stack", string(debug.Stack()))
+			s.log.Error("panic while reading a GraphQL request", "panic", cause, "stack", string(debug.Stack()))
 			operation, refusals = nil, []Error{{Message: "the query cannot be read; check it against the schema"}}
 		}
 	}()
@@ -196,41 +176,4 @@ func shorten(message string) string {
 		return string(runes)
 	}
 	return string(slices.Concat(runes[:half], []rune(" … "), runes[len(runes)-half:]))
-}
-
-// Guard adapts a field to graphql-go, so that neither a panic nor an error's inner detail reaches the client.
-func (s *Schema) Guard(field Field) graphql.FieldResolveFn {
-	return func(p graphql.ResolveParams) (value any, err error) {
-		defer func() {
-			if cause := recover(); cause != nil {
-				err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
-			}
-			if err == nil {
-				return
-			}
-			value = nil
-			if fault.IsInput(err) {
-				return
-			}
-			if p.Context.Err() == nil {
-				s.Log.Error("GraphQL field failed", "field", field.Name, "error", err)
-			}
-			if db.Passing(err) {
-				err = errors.New("the database is not answering; try again shortly")
-			} else {
-				err = errors.New("the server met an error of its own; its log has the cause")
-			}
-		}()
-		if field.Cost >= heavyCost {
-			select {
-			case s.heavy <- struct{}{}:
-				defer func() { <-s.heavy }()
-			case <-p.Context.Done():
-			}
-		}
-		if err := p.Context.Err(); err != nil {
-			return nil, err
-		}
-		return field.Resolve(p.Context, p.Source, p.Args)
-	}
 }

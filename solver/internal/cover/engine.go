@@ -111,8 +111,10 @@ func (p *program) solve(ctx context.Context, run *core.Run) (done bool) {
 		if run.Search(limited); limited.Err() != nil && !run.Proven() {
 			run.CutShort()
 		}
-		best, _ := run.Best()
-		return p.columns(best.Units)
+		if best, found := run.Best(); found {
+			return p.columns(best.Units)
+		}
+		return nil
 	}
 	pass(setcover.Solve(ctx, &p.Problem, options))
 	return faithful || run.Proven()

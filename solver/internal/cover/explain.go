@@ -124,7 +124,7 @@ func (m *Model) Explain(units []int) *core.InfeasibleError {
 	gap.remedies = append([]string{remedy}, gap.remedies...)
 	return &core.InfeasibleError{
 		Limit: limit, Demands: gap.demands, Mend: gap.mend(),
-		Cause: fmt.Sprintf("no plan within the limits covers %s: at best, %s from every open station", gap.goal, gap.fault),
+		Cause: fmt.Sprintf("no plan within the limits covers %s: in the closest found, %s from every open station", gap.goal, gap.fault),
 	}
 }
 

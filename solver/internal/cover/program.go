@@ -174,7 +174,7 @@ func (p *program) columns(units []int) (cols []int32) {
 		cols = append(cols, int32(j))
 	}
 	for n, j := range p.second {
-		if j < len(units) && units[j] >= 2 {
+		if units[j] >= 2 {
 			cols = append(cols, int32(len(units)+n))
 		}
 	}

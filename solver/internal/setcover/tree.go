@@ -10,7 +10,7 @@ import (
 // node is a part of the search space that has not been ruled out.
 type node struct {
 	standing    []int8
-	multipliers []float64
+	multipliers []float64 // shared between nodes, so never changed
 	bound       float64
 	pace        float64
 	root        bool
@@ -23,6 +23,9 @@ const (
 	childSteps = 40
 	firstPace  = 0.1
 )
+
+// stackedMultipliers bounds the memory of a lane's waiting nodes.
+const stackedMultipliers = 8_000_000
 
 // tree is one lane of a depth-first branch and bound. It can stop after any
 // node and go on later, and lanes can hand nodes to each other in between.
@@ -88,6 +91,7 @@ func (t *tree) visit(ctx context.Context, n node) {
 	if n.bound > t.goal() {
 		return
 	}
+	n.multipliers = slices.Clone(n.multipliers)
 	a.store(n.multipliers)
 	fixed := t.fix(n, bound)
 	n.visits++
@@ -102,8 +106,11 @@ func (t *tree) visit(ctx context.Context, n node) {
 	}
 	n.root, n.pace, n.visits = false, firstPace, 0
 	with := n
-	with.standing, with.multipliers = slices.Clone(n.standing), slices.Clone(n.multipliers)
+	with.standing = slices.Clone(n.standing)
 	with.standing[a.cols[c]], n.standing[a.cols[c]] = chosen, barred
+	if depth := len(t.stack); depth*len(n.multipliers) > stackedMultipliers {
+		n.multipliers = t.stack[depth-1].multipliers // a poorer start, but any is valid
+	}
 	t.stack = append(t.stack, n, with)
 }
 

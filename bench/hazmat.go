@@ -96,6 +96,6 @@ const hazmatScenario = `{
 		{"name": "land", "kind": "MAX_COVER", "cutoff": 360, "demand": {"table": "siting_results.hazmat_cells", "weight": "weight"}},
 		{"name": "spacing", "kind": "SPACING", "min": 1000, "best": 3000, "max": 9000}]},
 	"open": %d, "cutoff": 300,
-	"search": {"method": %q, "seed": %d, "seconds": 6},
+	"search": {"method": %q, "seed": %d, "seconds": 10},
 	"output": {"areas": false, "streets": false, "measures": false, "qgis": false}
 }`

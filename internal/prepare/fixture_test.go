@@ -23,7 +23,8 @@ type land struct {
 
 func newLand(t *testing.T) land {
 	l := land{t, pgtest.New(t)}
-	l.exec(`
+	// Compiling the tests' own small PostGIS queries would take far longer than running them.
+	l.exec(`SET jit = off;
 		CREATE FUNCTION at(wkt text) RETURNS geometry IMMUTABLE RETURN ST_SetSRID(ST_Translate(wkt::geometry, 400000, 4075000), 32618);
 		CREATE TABLE town AS SELECT 1 AS id, at('POLYGON((0 0, 2000 0, 2000 1000, 0 1000, 0 0))') AS geom;
 		CREATE TABLE lake AS SELECT ST_Transform(at('POLYGON((0 0, 400 0, 400 400, 0 400, 0 0))'), 4326) AS geom;

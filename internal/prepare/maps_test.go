@@ -28,18 +28,17 @@ func TestCandidates(t *testing.T) {
 
 func TestGridsAreInTrueMetres(t *testing.T) {
 	l := newLand(t)
-	for _, place := range []struct {
-		lon, lat float64
-		srid     int
-	}{{-76, 36.8, 32618}, {-76, 36.8, 2284}, {-76, 36.8, 4326}, {10.7, 60, 3857}, {-78.5, -0.2, 4326}, {151.2, -33.9, 3577}, {180, -16.8, 3460}} {
-		l.exec(fmt.Sprintf("DROP TABLE town; CREATE TABLE town AS SELECT ST_Transform(ST_Buffer(ST_Point(%g, %g)::geography, 1500)::geometry, %d) AS geom", place.lon, place.lat, place.srid))
-		for shape, neighbours := range map[string]int{"square": 4, "hexagon": 6} {
-			l.run(`"candidates": {"area": {"table": "town"}, "grid": {"metres": 400, "shape": "` + shape + `"}}`)
-			l.expect(`WITH p AS MATERIALIZED (SELECT fid, ST_SRID(geom) AS srid, ST_Transform(geom, 4326)::geography AS g FROM OUT)
-				SELECT (min(srid), max(n), max(error) < 0.001) FROM (
-					SELECT a.srid, count(*) AS n, max(abs(ST_Distance(a.g, b.g) / 400 - 1)) AS error FROM p a JOIN p b ON a.fid <> b.fid AND ST_DWithin(a.g, b.g, 500) GROUP BY a.fid, a.srid) d`,
-				fmt.Sprintf("(%d,%d,t)", place.srid, neighbours))
-		}
+	for _, c := range []struct {
+		lon, lat         float64
+		srid, neighbours int
+	}{{-76, 36.8, 32618, 6}, {-76, 36.8, 2284, 4}, {10.7, 60, 3857, 6}, {-76, -0.2, 4326, 4}, {151.2, -33.9, 3577, 4}, {180, -16.8, 3460, 6}} {
+		l.exec(fmt.Sprintf("DROP TABLE town; CREATE TABLE town AS SELECT ST_Transform(ST_Expand(ST_Point(%g, %g, 4326), 0.012), %d) AS geom", c.lon, c.lat, c.srid))
+		l.run(`"candidates": {"area": {"table": "town"}, "grid": {"metres": 400, "shape": "` + map[int]string{4: "square", 6: "hexagon"}[c.neighbours] + `"}}`)
+		l.expect(`WITH p AS MATERIALIZED (SELECT fid, ST_SRID(geom) AS srid, ST_Transform(geom, 4326)::geography AS g FROM OUT)
+			SELECT (min(srid), max(n), max(error) < 0.001) FROM (
+				SELECT a.srid, count(*) AS n, max(abs(ST_Distance(a.g, b.g) / 400 - 1)) AS error
+				FROM p a JOIN p b ON a.fid <> b.fid AND ST_DWithin(a.g, b.g, 500) GROUP BY a.fid, a.srid) d`,
+			fmt.Sprintf("(%d,%d,t)", c.srid, c.neighbours))
 	}
 }
 

@@ -54,7 +54,7 @@ func read(t *testing.T, pool *pgxpool.Pool, setup, replacements string) (*source
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer tx.Rollback(context.Background())
+	defer tx.Rollback(context.Background()) //nolint:errcheck // A failure would fail the next case.
 	pgtest.Exec(t, tx, setup+"; SET TRANSACTION READ ONLY")
 	return source.Read(t.Context(), catalog.New(tx, catalog.Policy{}), s)
 }

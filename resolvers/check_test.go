@@ -21,7 +21,8 @@ func TestCheckThenSolveRoundABarrierInTwoPeriods(t *testing.T) {
 	if got := fmt.Sprint(reply.Get("check")); got != "map[problems:[map[count:2 problem:UNREACHABLE]] roads:map[mainShare:1]]" {
 		t.Errorf("the check gives %s", got)
 	}
-	// The works cut off the last two homes, 4 and 5 edges from the lot. That leaves 55 edges, at 15 s on average.
+	// The works cut off the last two homes. The rest lie 0 to 5 edges from the station, and 0 to 4 and
+	// 1 to 7 from lot 2: 53 edges, at 15 s on average.
 	reply = c.Do(`query ($id: ID!) { run(id: $id) { summary { objective unservedWeight } } }`, map[string]any{"id": c.Solve(scenario)})
-	expectNear(t, reply, 1e-9, map[string]float64{"run.summary.objective": 55 * 15 * 10, "run.summary.unservedWeight": 20})
+	expectNear(t, reply, 1e-9, map[string]float64{"run.summary.objective": 53 * 15 * 10, "run.summary.unservedWeight": 20})
 }

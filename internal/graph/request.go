@@ -50,7 +50,7 @@ func (s *Schema) Prepare(request Request) (operation *Operation, refusals []Erro
 	}()
 	o := &Operation{schema: s, request: request}
 	var err error
-	if o.document, err = parse(request.Query); err != nil {
+	if o.document, err = s.parse(request.Query); err != nil {
 		return nil, o.explain(gqlerrors.FormatErrors(err))
 	}
 	if len(o.document.Definitions) > maxDefinitions {

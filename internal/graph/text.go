@@ -3,13 +3,17 @@ package graph
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strconv"
 	"unicode/utf16"
 
 	"github.com/graphql-go/graphql/language/ast"
 	"github.com/graphql-go/graphql/language/parser"
 	"github.com/graphql-go/graphql/language/source"
+
+	"github.com/pgsiting/pgsiting/internal/fault"
 )
 
 // nullMark stands in for the literal null, which the parser refuses. GraphQL reserves names that
@@ -23,7 +27,7 @@ var (
 
 // parse reads a request's text. The nodes carry offsets but no source, because graphql-go would
 // scan the whole source again for each error.
-func parse(query string) (*ast.Document, error) {
+func (s *Schema) parse(query string) (*ast.Document, error) {
 	text, err := tidy(query)
 	if err != nil {
 		return nil, err
@@ -36,8 +40,11 @@ func parse(query string) (*ast.Document, error) {
 		switch definition := definition.(type) {
 		case *ast.OperationDefinition:
 			for _, variable := range definition.VariableDefinitions {
-				if variable.Type == nil {
+				// The parser lets a type lack its name, which the validator cannot bear.
+				if name := innermost(variable.Type); name == "" {
 					return nil, fmt.Errorf("variable $%s has no type; add one after the colon", variable.Variable.Name.Value)
+				} else if s.Type(name) == nil {
+					return nil, fmt.Errorf("variable $%s: there is no type %s%s", variable.Variable.Name.Value, name, fault.Suggest(name, slices.Sorted(maps.Keys(s.TypeMap()))))
 				}
 				variable.DefaultValue = withoutNulls(variable.DefaultValue)
 			}
@@ -49,6 +56,19 @@ func parse(query string) (*ast.Document, error) {
 		}
 	}
 	return document, nil
+}
+
+// innermost returns the name within a type's brackets and marks, or "".
+func innermost(written ast.Type) string {
+	switch written := written.(type) {
+	case *ast.NonNull:
+		return innermost(written.Type)
+	case *ast.List:
+		return innermost(written.Type)
+	case *ast.Named:
+		return written.Name.Value
+	}
+	return ""
 }
 
 // tidy bounds the size and nesting of a query before the recursive parser sees it, and rewrites

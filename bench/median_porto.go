@@ -108,7 +108,7 @@ func medianVariations() []medianVariation {
 				p.Sites[j].Kept = false
 			}
 		}},
-		{"equal loads, half as much room again as load", func(p *solver.Problem) {
+		{"equal loads, capacity 1.5 times the mean", func(p *solver.Problem) {
 			p.Demand.Weights = nil
 			capacity := math.Round(1.5 * float64(p.Demand.Costs.Demands()) / float64(p.Open.Min))
 			for j := range p.Sites {

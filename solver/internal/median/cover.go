@@ -41,7 +41,7 @@ func (t *table) prune(most float64, prices []float64) (pruned *table, carried []
 	pruned = &table{terms: t.terms, sites: t.sites, free: t.free, prunedFor: math.Max(most, math.SmallestNonzeroFloat64)}
 	// byFirst lists the rows kept under their first site, and mark has the last row to include each site.
 	byFirst, mark := make([][]*row, len(t.siteCost)), make([]int, len(t.siteCost))
-	affordable := int64(100 * t.entries)
+	affordable := min(int64(100*t.entries), fullBudget)
 	for turn, i := range order {
 		r, within := &t.rows[i], t.base.unserved
 		for _, site := range r.site {

@@ -75,7 +75,9 @@ func (s *search) offerBest() {
 // for the last report, because a plan that served more would outdate it.
 func (s *search) reportStanding(last bool) {
 	known := s.standing()
-	s.run.Advance(max(known.fraction, float64(s.worked-s.improvedAt)/patience))
+	if s.run.Advance(known.fraction); !s.run.Exact {
+		s.run.Advance(float64(s.worked-s.improvedAt) / patience)
+	}
 	if known.optimal {
 		s.run.Prove()
 		return

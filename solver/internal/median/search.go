@@ -47,7 +47,7 @@ const (
 	trial       = 3_000_000_000
 	rankedTrial = 200_000_000
 	// poolBytes is the memory for open nodes above which the deepest are taken first, to free it.
-	poolBytes = 128 << 20
+	poolBytes = 256 << 20
 	// maxAllocated bounds the number of allocated plans that are remembered.
 	maxAllocated = 200_000
 )
@@ -202,10 +202,29 @@ func (s *search) mostEffort() int {
 	return 5000 * firstEffort
 }
 
+// poolSize is roughly the bytes that the open nodes hold, with the tables that were narrowed for them.
+func (s *search) poolSize() (bytes int) {
+	counted := map[*table]bool{}
+	for _, n := range s.pool {
+		bytes += len(n.state)
+		for _, a := range [2]*ascent{n.cover, n.cost} {
+			if a == nil {
+				continue
+			}
+			bytes += 8 * (len(a.prices) + len(a.direction) + len(a.openness))
+			if t := a.table; t.free < s.first.free && !counted[t] {
+				counted[t] = true
+				bytes += 96*len(t.rows) + 12*t.entries
+			}
+		}
+	}
+	return bytes
+}
+
 // schedule takes the nodes for a round from the pool, and says how many explorers run beside them.
 // Exploring gets less of the time the longer it has found nothing.
 func (s *search) schedule() (nodes []*node, explorers int) {
-	crowded := len(s.pool)*(16*len(s.first.rows)+9*len(s.root.state)) > poolBytes
+	crowded := s.poolSize() > poolBytes
 	w := s.judge()
 	// A node that may serve more than the best plan matters more than any cost.
 	unserved := func(n *node) float64 {

@@ -153,16 +153,18 @@ func (w *worker) closingAllIsAllowed(c *choice) bool {
 	return c.least <= 0
 }
 
-// charge adds the tolls to the sites' costs, and returns what the limits refund.
-func (x *relaxation) charge(t *table, tolls []float64) (refund float64) {
+// charge adds the tolls to the sites' costs, and returns what the limits refund. size is the sum of all the
+// terms' magnitudes, as opposed tolls can cancel and leave only their rounding.
+func (x *relaxation) charge(t *table, tolls []float64) (refund, size float64) {
 	for k := range t.limits {
 		l := &t.limits[k]
 		for at, site := range l.sites {
 			x.net[site] += tolls[k] * l.amounts[at]
 		}
 		refund += tolls[k] * l.most
+		size += tolls[k] * (math.Abs(l.most) + float64(len(l.sites)))
 	}
-	return refund
+	return refund, size
 }
 
 // measureOverruns sets the subgradient of the tolls.

@@ -38,7 +38,7 @@ func (x *relaxation) solve(t *table, c *choice, prices []float64) float64 {
 	for _, site := range t.sites {
 		x.net[site] = t.siteCost[site]
 	}
-	refund := x.charge(t, prices[len(t.rows):])
+	refund, size := x.charge(t, prices[len(t.rows):])
 	bound := t.penalised(t.base)
 	if t.capacity == nil {
 		bound += x.collect(t, prices)
@@ -52,7 +52,7 @@ func (x *relaxation) solve(t *table, c *choice, prices []float64) float64 {
 		x.measurePackedExcess(t)
 	}
 	x.measureOverruns(t, c)
-	size := math.Abs(bound) + math.Abs(refund)
+	size += math.Abs(bound) + math.Abs(t.base.cost)
 	bound -= refund
 	for _, site := range t.sites {
 		if x.chosen[site] == 1 {

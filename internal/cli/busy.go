@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/pgsiting/pgsiting/internal/measure"
 	"github.com/pgsiting/pgsiting/internal/outcome"
 )
 
@@ -24,11 +25,13 @@ func queueFacts(s *outcome.Summary) (facts [][]string) {
 		}
 		facts = append(facts,
 			[]string{"Workloads", fmt.Sprintf("%s to %s by station, and all busy for %s of calls (%s)",
-				percent(least), percent(most), percent(q.AllBusy), strings.ToLower(string(q.Queueing)))},
-			[]string{"Mean travel", fmt.Sprintf("%s, with %s of calls answered out of district", number(q.MeanTravel), percent(q.OutOfDistrict))})
+				measure.Percent(least), measure.Percent(most), measure.Percent(q.AllBusy), strings.ToLower(string(q.Queueing)))},
+			[]string{"Mean travel", fmt.Sprintf("%s, with %s of calls answered out of district", number(q.MeanTravel), measure.Percent(q.OutOfDistrict))})
 	}
 	if r := s.Simulation; r != nil {
-		share := func(e outcome.Estimate) string { return fmt.Sprintf("%s ± %.1f", percent(e.Mean), 100*e.Margin) }
+		share := func(e outcome.Estimate) string {
+			return fmt.Sprintf("%s ± %.1f", measure.Percent(e.Mean), 100*e.Margin)
+		}
 		facts = append(facts, []string{"Simulated", fmt.Sprintf("%s of %s calls covered at once; all busy for %s; mean travel %.4g ± %.2g",
 			share(r.CoveredShare), number(float64(r.Calls)), share(r.AllBusy), r.MeanTravel.Mean, r.MeanTravel.Margin)})
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/check"
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/measure"
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/shape"
 )
@@ -50,7 +51,7 @@ func printCheck(out io.Writer, report *check.TravelCheck) {
 	fmt.Fprintf(out, "Read %s and %s.\n", fault.Count(report.Demand, "demand point"), fault.Count(report.Sites, "site"))
 	if roads := report.Roads; roads != nil {
 		fmt.Fprintf(out, "The roads have %s and %s km in %s; %s of that length is in the main one.\n",
-			fault.Count(roads.Edges, "edge"), number(math.Round(roads.Metres/100)/10), fault.Count(roads.Networks, "network"), percent(roads.MainShare))
+			fault.Count(roads.Edges, "edge"), number(math.Round(roads.Metres/100)/10), fault.Count(roads.Networks, "network"), measure.Percent(roads.MainShare))
 	}
 	rows := [][]string{{"PROBLEM", "COUNT", "MEANING"}}
 	for _, found := range report.Problems {

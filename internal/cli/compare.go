@@ -55,7 +55,7 @@ func printComparison(out io.Writer, c *compare.Comparison, before, after int64) 
 	}
 	for i, within := range b.Within {
 		if within.Share != nil {
-			figures = append(figures, []string{"Within " + number(within.Threshold) + " " + c.Unit.Symbol(), percent(*a.Within[i].Share), percent(*within.Share)})
+			figures = append(figures, []string{"Within " + number(within.Threshold) + " " + c.Unit.Symbol(), measure.Percent(*a.Within[i].Share), measure.Percent(*within.Share)})
 		}
 	}
 	printTable(out, figures)

@@ -30,14 +30,6 @@ func optional(value *float64) string {
 	return number(*value)
 }
 
-// percent writes a fraction. Only the whole is ever shown as 100%.
-func percent(fraction float64) string {
-	if fraction < 1-1e-12 {
-		fraction = min(fraction, 0.999)
-	}
-	return fmt.Sprintf("%.1f%%", 100*fraction)
-}
-
 // printTable writes aligned columns, the first row being their titles.
 func printTable(out io.Writer, rows [][]string) {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)

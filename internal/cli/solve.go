@@ -10,6 +10,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/catalog"
 	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/measure"
 	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/publish"
 	"github.com/pgsiting/pgsiting/internal/scenario"
@@ -79,7 +80,7 @@ func printSummary(out io.Writer, s *outcome.Summary) {
 	total := s.ServedWeight + s.UnservedWeight
 	facts := [][]string{
 		{"Objective", number(s.Objective) + ", " + standing(s)},
-		{"Served", fmt.Sprintf("%s of %s (%s)", number(s.ServedWeight), number(total), percent(s.ServedWeight/total))},
+		{"Served", fmt.Sprintf("%s of %s (%s)", number(s.ServedWeight), number(total), measure.Percent(s.ServedWeight/total))},
 	}
 	for k, part := range s.Parts {
 		facts = append(facts, []string{partName(s, k), number(part)})

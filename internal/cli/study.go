@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/measure"
 	"github.com/pgsiting/pgsiting/internal/runs"
 	"github.com/pgsiting/pgsiting/internal/study"
 )
@@ -67,7 +68,7 @@ func printStudy(out io.Writer, s *study.Study) {
 		if fraction == nil {
 			return "-"
 		}
-		return percent(*fraction)
+		return measure.Percent(*fraction)
 	}
 	short := func(value *float64, scale float64) string {
 		if value == nil {

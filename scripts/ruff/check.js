@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { PositionEncoding, Workspace } from "@astral-sh/ruff-wasm-nodejs";
 
-const ruff = new Workspace({ "line-length": 120, lint: { select: ["E", "F", "W", "I", "B", "UP", "ANN"] } }, PositionEncoding.Utf16);
+const ruff = new Workspace({ "line-length": 120, "target-version": "py311", lint: { select: ["E", "F", "W", "I", "B", "UP", "ANN"] } }, PositionEncoding.Utf16);
 for (const file of process.argv.slice(2)) {
   const text = readFileSync(file, "utf8");
   const faults = ruff.check(text).map((d) => `${file}:${d.start_location.row}: ${d.code} ${d.message}`);

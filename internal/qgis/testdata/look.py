@@ -10,17 +10,19 @@ import json
 import subprocess
 import sys
 import time
-from typing import Any
+from typing import Any, TypeAlias
 
 # QGIS ships no type information, and only the system's Python can import it.
 core: Any = importlib.import_module("qgis.core")
 qt: Any = importlib.import_module("qgis.PyQt.QtCore")
 gui: Any = importlib.import_module("qgis.PyQt.QtGui")
+Layer: TypeAlias = Any
+Project: TypeAlias = Any
 
 MAP_WIDTH, LEGEND_WIDTH, DOTS_PER_INCH = 1400, 330, 110
 
 
-def describe(layer: Any) -> dict[str, Any]:
+def describe(layer: Layer) -> dict[str, Any]:
     """Say what a layer is, and how many features each entry of its legend draws."""
     seen: dict[str, Any] = {"name": layer.name(), "valid": layer.isValid()}
     renderer = layer.renderer()
@@ -46,7 +48,7 @@ def describe(layer: Any) -> dict[str, Any]:
     return seen | {"legend": drawn, "missed": missed, "labels": labels}
 
 
-def draw(project: Any, layers: list[Any], path: str) -> None:
+def draw(project: Project, layers: list[Layer], path: str) -> None:
     """Draw the project's default view, with a legend beside it."""
     extent = project.viewSettings().defaultViewExtent()
     height = min(max(round(MAP_WIDTH * extent.height() / extent.width()), 800), 1400)
@@ -78,7 +80,7 @@ def draw(project: Any, layers: list[Any], path: str) -> None:
     picture.save(path)
 
 
-def open_project(uri: str) -> Any:
+def open_project(uri: str) -> Project:
     project = core.QgsProject.instance()
     if not project.read(uri):
         sys.exit(f"QGIS cannot open {uri}: {project.error()}")
@@ -101,7 +103,8 @@ def look_at_refresh(uri: str, *command: str) -> list[dict[str, Any]]:
     layers = open_project(uri).mapLayers().values()
     repainted: set[str] = set()
     for layer in layers:
-        layer.repaintRequested.connect(lambda _=0, n=layer.name(): repainted.add(n))
+        name = layer.name()
+        layer.repaintRequested.connect(lambda _=0, name=name: repainted.add(name))
     # The layers start to listen in their own time, so the command is repeated.
     deadline = time.monotonic() + 60
     while len(repainted) < len(layers) and time.monotonic() < deadline:

@@ -18,9 +18,9 @@ func init() {
 }
 
 func islandSuite(ctx context.Context, b *bench) error {
-	cell, seeds, trials, equal := 25.0, 8, 3, 5*time.Second
+	cell, seeds, trials, equal := 25.0, 8, 4, 5*time.Second
 	if b.quick {
-		cell, seeds, trials, equal = 100, 2, 1, time.Second
+		cell, seeds, trials, equal = 100, 2, 1, 3*time.Second
 	}
 	island := newIslandMap(cell)
 	problem, err := island.problem()

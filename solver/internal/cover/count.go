@@ -170,9 +170,9 @@ func (s *countState) TrySwaps(add int, drops []int, scores []core.Score) {
 			continue
 		}
 		added = added.plus(t.step(count))
-		switch kept := t.step(count - 1).minus(t.step(count)); {
-		case count == 0:
-		case count == 1:
+		switch kept := t.step(count - 1).minus(t.step(count)); count {
+		case 0:
+		case 1:
 			s.overlap[s.owners[i]] = s.overlap[s.owners[i]].plus(kept)
 		default:
 			for _, j := range s.rows[i].Cols {

@@ -101,7 +101,7 @@ func (a *annealer) setLimits() {
 }
 
 // A run cools between these fractions of the weight that a typical column holds alone.
-const hot, cold = 0.05, 0.003
+const hot, cold = 0.06, 0.005
 
 func (a *annealer) anneal(ctx context.Context, pool []int32, work int) {
 	a.reset()

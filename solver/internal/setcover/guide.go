@@ -30,7 +30,7 @@ func (g *guide) favoured(m *matrix, rng *rand.Rand) []int32 {
 		return cols
 	}
 	slices.SortStableFunc(cols, func(j, k int32) int { return cmp.Compare(g.regret[j], g.regret[k]) })
-	return cols[:min(len(cols), 50+len(g.elite[0].cols)*(6+rng.IntN(12)))]
+	return cols[:min(len(cols), 50+len(g.elite[0].cols)*(16<<rng.IntN(3)))]
 }
 
 func (g *guide) eliteColumns(more ...[]int32) []int32 {

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
@@ -97,11 +96,6 @@ func (m *machine) binary(ctx context.Context) (path string, err error) {
 	build := exec.CommandContext(ctx, "go", "build", "-o", path, shareddata.Checkout())
 	build.Stderr = os.Stderr
 	return path, build.Run()
-}
-
-// peakMegabytes returns the most resident memory that an ended process held.
-func peakMegabytes(state *os.ProcessState) float64 {
-	return float64(state.SysUsage().(*syscall.Rusage).Maxrss) / 1024
 }
 
 // middle returns the median of timings.

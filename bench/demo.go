@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -41,14 +42,14 @@ func (m *machine) solveByCommand(ctx context.Context, pool *pgxpool.Pool, s *sce
 	}
 	command := exec.CommandContext(ctx, binary, "solve", "-", "--json")
 	command.Env = append(os.Environ(), "DATABASE_URL="+pool.Config().ConnString())
-	command.Stdin, command.Stderr = strings.NewReader(string(text)), os.Stderr
+	var output bytes.Buffer
+	command.Stdin, command.Stdout, command.Stderr = bytes.NewReader(text), &output, os.Stderr
 	started := time.Now()
-	output, err := command.Output()
-	if err != nil {
+	if run.megabytes, err = runWatched(command); err != nil {
 		return run, err
 	}
-	run.wall, run.megabytes = time.Since(started).Seconds(), peakMegabytes(command.ProcessState)
-	return run, json.Unmarshal(output, &run.Summary)
+	run.wall = time.Since(started).Seconds()
+	return run, json.Unmarshal(output.Bytes(), &run.Summary)
 }
 
 // demoTown returns a database with the town, and the demo's question.

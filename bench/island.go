@@ -3,8 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"runtime/debug"
-	"runtime/metrics"
 	"slices"
 	"time"
 
@@ -45,7 +43,7 @@ func islandSeeds(ctx context.Context, b *bench, problem solver.Problem, seeds in
 	b.header("Seed", "Least achievement", "Routes", "Land", "Spacing", "Stopped", "Seconds", "Memory (MB)")
 	var objectives, seconds, megabytes []float64
 	for seed := range int64(seeds) {
-		peak, began := islandWatchMemory(), time.Now()
+		peak, began := watchMemory(), time.Now()
 		result, err := solver.Solve(ctx, problem, solver.Settings{Seed: seed + 1, TimeLimit: 28 * time.Second})
 		took, held := time.Since(began).Seconds(), peak()
 		if err != nil {
@@ -91,28 +89,3 @@ func islandMethods(ctx context.Context, b *bench, problem solver.Problem, best f
 }
 
 func islandShare(share float64) string { return fmt.Sprintf("%.5f", share) }
-
-// islandWatchMemory samples the memory held until the function it returns is called, which gives the peak in megabytes.
-func islandWatchMemory() (stop func() float64) {
-	debug.FreeOSMemory()
-	done, result := make(chan struct{}), make(chan float64)
-	go func() {
-		samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
-		ticker := time.NewTicker(10 * time.Millisecond)
-		defer ticker.Stop()
-		for peak := uint64(0); ; {
-			metrics.Read(samples)
-			peak = max(peak, samples[0].Value.Uint64()-samples[1].Value.Uint64())
-			select {
-			case <-done:
-				result <- float64(peak) / (1 << 20)
-				return
-			case <-ticker.C:
-			}
-		}
-	}()
-	return func() float64 {
-		close(done)
-		return <-result
-	}
-}

@@ -4,12 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os"
-	"regexp"
-	"runtime"
-	"runtime/debug"
-	"runtime/metrics"
-	"strconv"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -35,12 +29,17 @@ func routeStage(ctx context.Context, pool *pgxpool.Pool, demand, sites, by strin
 	if err != nil {
 		return r, err
 	}
-	tables := catalog.New(pool, catalog.Policy{})
-	if r.data, err = source.Read(ctx, tables, s); err != nil {
-		return r, err
-	}
-	started := time.Now()
-	t, err := travel.Load(ctx, tables, pool, s.Travel, r.data)
+	var (
+		t       *travel.Travel
+		started time.Time
+	)
+	err = catalog.Snapshot(ctx, pool, catalog.Policy{}, func(tables *catalog.Catalog) (err error) {
+		if r.data, err = source.Read(ctx, tables, s); err == nil {
+			started = time.Now()
+			t, err = travel.Load(ctx, tables, pool, s.Travel, r.data)
+		}
+		return err
+	})
 	if err != nil {
 		return r, err
 	}
@@ -144,14 +143,9 @@ func onFreshBackends(ctx context.Context, pool *pgxpool.Pool, work func(*pgxpool
 	if err := work(fresh); err != nil {
 		return 0, err
 	}
-	peak := regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 	for _, conn := range fresh.AcquireAllIdle(ctx) {
-		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", conn.Conn().PgConn().PID()))
+		megabytes = max(megabytes, peakMegabytes(int(conn.Conn().PgConn().PID())))
 		conn.Release()
-		if match := peak.FindSubmatch(status); match != nil {
-			kilobytes, _ := strconv.ParseFloat(string(match[1]), 64)
-			megabytes = max(megabytes, kilobytes/1024)
-		}
 	}
 	if megabytes == 0 {
 		return 0, fmt.Errorf("the backends' memory cannot be read from /proc")
@@ -176,30 +170,6 @@ func routeAtScale(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		b.row(len(r.data.Demand.Keys), len(r.data.Sites), pairs, fmt.Sprintf("%.2f", r.seconds), fmt.Sprintf("%.2f", 1e6*r.seconds/float64(pairs)), fmt.Sprintf("%.0f", megabytes))
 	}
 	return nil
-}
-
-// watchMemory samples this process's memory until the function that it returns is called.
-func watchMemory() (stop func() (megabytes float64)) {
-	runtime.GC()
-	debug.FreeOSMemory()
-	done, peak := make(chan struct{}), make(chan float64)
-	go func() {
-		samples, most := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}, uint64(0)
-		for {
-			metrics.Read(samples)
-			most = max(most, samples[0].Value.Uint64()-samples[1].Value.Uint64())
-			select {
-			case <-done:
-				peak <- float64(most) / (1 << 20)
-				return
-			case <-time.After(10 * time.Millisecond):
-			}
-		}
-	}()
-	return func() float64 {
-		close(done)
-		return <-peak
-	}
 }
 
 func routeTopology(ctx context.Context, b *bench, pool *pgxpool.Pool) error {

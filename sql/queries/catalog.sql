@@ -1,6 +1,8 @@
 -- name: settings
 -- PostGIS declares high costs, which would have every large query compiled for longer than it runs.
-SELECT set_config('jit', 'off', true)
+-- Tables are read in key order, and a city's roads would be sorted on disk in the default 4 MB.
+SELECT set_config('jit', 'off', true),
+       set_config('work_mem', greatest(pg_size_bytes(current_setting('work_mem')) / 1024, 64 * 1024)::text, true)
 
 -- name: relations
 -- $1 is the role on whose behalf tables are read, or ''.

@@ -58,22 +58,25 @@ func (s *sheet) number(column db.Fragment, null float64) *[]float64 {
 // vertices reads two columns of vertex names, and numbers them from 0 as they are met. NULL is -1.
 func (s *sheet) vertices(source, target *catalog.Column) (sources, targets *[]int32) {
 	if source.IsInteger() && target.IsInteger() {
-		number := numbering[pgtype.Int8](s.rows)
+		number := numbering(s.rows, func(name *pgtype.Int8) (int64, bool) { return name.Int64, name.Valid })
 		return want(s, source.SQL()+"::bigint", number), want(s, target.SQL()+"::bigint", number)
 	}
-	number := numbering[pgtype.Text](s.rows)
+	number := numbering(s.rows, func(name *pgtype.Text) (string, bool) { return name.String, name.Valid })
 	return want(s, source.Text(), number), want(s, target.Text(), number)
 }
 
-func numbering[T comparable](size int) func(*T) (int32, error) {
-	var null T
-	numbers := make(map[T]int32, size)
-	numbers[null] = -1
-	return func(name *T) (int32, error) {
-		number, ok := numbers[*name]
+// numbering keys its map by the bare value, which hashes faster than the scanned struct.
+func numbering[T any, K comparable](size int, bare func(*T) (K, bool)) func(*T) (int32, error) {
+	numbers := make(map[K]int32, size)
+	return func(scanned *T) (int32, error) {
+		name, valid := bare(scanned)
+		if !valid {
+			return -1, nil
+		}
+		number, ok := numbers[name]
 		if !ok {
-			number = int32(len(numbers) - 1)
-			numbers[*name] = number
+			number = int32(len(numbers))
+			numbers[name] = number
 		}
 		return number, nil
 	}

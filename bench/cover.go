@@ -209,7 +209,7 @@ func coverBlocks(ctx context.Context, b *bench) error {
 		return err
 	}
 	b.say("The blocks of Manhattan and San Francisco (Máximo, Cordeau and Nascimento 2023), each a demand and a candidate, by `AUTO` with a limit of 30 s. " +
-		"A run that is within 0.2%% of the published value is stopped at 5 s. Times include computing the distances.")
+		"A run that is within 0.2%% of the published value is stopped at 12 s. Times include computing the distances.")
 	b.header("Instance", "Blocks", "Open", "Published", "Found", "Short by", "Bound", "Within 0.2% in (s)", "Proven in (s)")
 	all := true
 	for _, reference := range references {
@@ -217,7 +217,7 @@ func coverBlocks(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		run, err := coverSolve(ctx, problem, 30*time.Second, 5*time.Second, func(covered float64) bool { return covered >= 0.998*reference.Value })
+		run, err := coverSolve(ctx, problem, 30*time.Second, 12*time.Second, func(covered float64) bool { return covered >= 0.998*reference.Value })
 		if err != nil {
 			return err
 		}

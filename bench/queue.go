@@ -37,7 +37,7 @@ func queueSwain(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	b.say("Swain's (1971) 6,400 people, with `busy` 0.5, cutoff 15, a waiting line and `APPROXIMATE` queueing, solved by `AUTO`. " +
+	b.say("Swain's (1971) 6,400 people, with `busy` 0.5, cutoff 15, a waiting line and `APPROXIMATE` queueing unless marked, solved by `AUTO` with a limit of 9.5 s. " +
 		"The published figures are those of Galvão, Chiyoshi and Morabito (2005). The recheck values the same plan with the exact " +
 		"hypercube and the true formula. Only the `PUBLISHED` rows have a target: the published figure within 10 s. The paper " +
 		"does not say how its expected cover counts calls that waited, so both ways are shown.")
@@ -51,6 +51,7 @@ func queueSwain(ctx context.Context, b *bench) error {
 	}{
 		{"`AVAILABILITY` 0.9, `PUBLISHED`", solver.Availability{Calls: calls, Queueing: how, Reliability: 0.9, PublishedFormula: true}, []float64{5150, 6210, 6370}, true},
 		{"`AVAILABILITY` 0.9, true formula", solver.Availability{Calls: calls, Queueing: how, Reliability: 0.9}, nil, false},
+		{"`AVAILABILITY` 0.9, true formula, `EXACT`", solver.Availability{Calls: calls, Queueing: solver.QueueingExact, Reliability: 0.9}, nil, false},
 		{"`EXPECTED_COVER`", solver.ExpectedCover{Calls: calls, Queueing: how}, []float64{5069, 5870, 6177}, false},
 		{"`EXPECTED_COVER`, `countWaited`", solver.ExpectedCover{Calls: calls, Queueing: how, CountWaited: true}, []float64{5069, 5870, 6177}, false},
 	} {
@@ -76,7 +77,8 @@ func queueSwain(ctx context.Context, b *bench) error {
 				fmt.Sprintf("%.1f", seconds), target)
 		}
 	}
-	b.say("With 5 units, all are busy 13%% of the time, so no plan truly reaches 0.9.")
+	b.say("With 5 units, all are busy 13%% of the time, so no plan truly reaches 0.9. The approximation is out by a point or two of " +
+		"availability, which moves much weight across the line: where the fleet is small enough, search with `EXACT`.")
 	return nil
 }
 

@@ -18,6 +18,7 @@ type job struct {
 	traits   core.Traits
 	in       *core.Instance
 	progress *reporter
+	call     context.Context // see core.Instance.Call
 
 	cut      bool // time ran out for some search
 	unproven bool // the objective is measured against a plan that is not proven best
@@ -59,7 +60,9 @@ func (j *job) prepare() (err error) {
 		return invalid("model", "there is no model; choose one, such as MEDIAN")
 	}
 	j.traits = j.problem.Model.traits()
-	j.in, err = newInstance(j.problem, j.traits)
+	if j.in, err = newInstance(j.problem, j.traits); err == nil {
+		j.in.Call = j.call
+	}
 	return err
 }
 

@@ -26,6 +26,7 @@ func solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
 		return nil, err
 	}
 	j := newJob(p, settings)
+	j.call = ctx
 	limited, cancel := j.limit(ctx)
 	defer cancel()
 	g, err := j.setUp(limited)
@@ -75,12 +76,14 @@ func evaluate(ctx context.Context, p Problem, units []int) (*Result, error) {
 		}
 	}
 	j := newJob(given, Settings{})
+	j.call = ctx
 	if err := j.prepare(); err != nil {
 		return nil, err
 	}
 	if needsReferences(p.Model, p.Demand) {
 		// They are those of the problem as it stands, whatever the size of this plan.
 		asked := newJob(p, Settings{TimeLimit: 10 * time.Second})
+		asked.call = ctx
 		limited, cancel := asked.limit(ctx)
 		defer cancel()
 		if _, err := asked.setUp(limited); err != nil {

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"context"
 	"math"
 	"slices"
 	"sync"
@@ -80,6 +81,10 @@ type Instance struct {
 	// Exactly one of Stored and Lines is set. Both ignore the cutoffs: see [Instance.Matrix].
 	Stored *Matrix
 	Lines  *Lines
+
+	// Call, if not nil, ends when the caller gives up, and not at the time limit. No score is
+	// used after that, so a state that takes seconds over one may return any.
+	Call context.Context
 
 	matrix func() *Matrix
 }

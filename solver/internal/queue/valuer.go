@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"math"
@@ -21,7 +22,7 @@ type valuer struct {
 }
 
 func (v *valuer) score(units []int) core.Score {
-	score, _ := v.scoreWithin(context.Background(), units) // fails only if its context ends
+	score, _ := v.scoreWithin(cmp.Or(v.model.in.Call, context.Background()), units) // fails only if its context ends
 	return score
 }
 

@@ -102,6 +102,9 @@ func (c *cube) solve(ctx context.Context, sys *System, p *part, sweeps int) erro
 // build computes the rate along every edge. A district sends u in every state that
 // contains the units it prefers to u, so the rates are sums over subsets.
 func (c *cube) build(ctx context.Context, sys *System) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	n, states := c.n, 1<<c.n
 	c.inflow, c.up, c.down = zeroed(c.inflow, states*n), zeroed(c.up, states), zeroed(c.down, states)
 	const never = math.MaxUint32
@@ -116,9 +119,6 @@ func (c *cube) build(ctx context.Context, sys *System) error {
 		}
 	}
 	for u := range n {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 		below := 1<<u - 1
 		c.calls, c.work = zeroed(c.calls, states/2), zeroed(c.work, states/2)
 		bestRank, bestCalls, bestWork := n, 1.0, 1.0
@@ -143,6 +143,10 @@ func (c *cube) build(ctx context.Context, sys *System) error {
 			sumSubsets(c.work)
 		}
 		for others, calls := range c.calls {
+			// The first pass touches every page of the largest array, which alone can take a second.
+			if others%4096 == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
 			free := others&below | others&^below<<1
 			busy := free | 1<<u
 			back := bestCalls / bestWork

@@ -2,7 +2,6 @@ package queue
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
@@ -106,11 +105,6 @@ func (m *Model) climb(ctx context.Context, run *core.Run) {
 		for _, c := range e.team {
 			starts = append(starts, c.best.units)
 		}
-	}
-	if errors.Is(ctx.Err(), context.Canceled) && e.rungs[len(e.rungs)-1].work > roundWork {
-		// Nobody is waiting for the result, and valuing it would take seconds.
-		run.OfferSolution(core.Solution{Units: leader, Score: core.Score{Violation: 1}})
-		return
 	}
 	run.Offer(leader)
 }

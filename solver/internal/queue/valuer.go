@@ -22,7 +22,10 @@ type valuer struct {
 }
 
 func (v *valuer) score(units []int) core.Score {
-	score, _ := v.scoreWithin(cmp.Or(v.model.in.Call, context.Background()), units) // fails only if its context ends
+	score, err := v.scoreWithin(cmp.Or(v.model.in.Call, context.Background()), units)
+	if err != nil {
+		return core.Score{} // The caller has given up, and the search only needs a finite score to end on.
+	}
 	return score
 }
 

@@ -54,13 +54,26 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 	if err != nil {
 		return nil, err
 	}
-	read, err := roads.Read(ctx, tables, t.settings, t.periods, t.data.Extent)
-	if err != nil {
+	r := &byRoad{pool: pool, srid: t.data.SRID}
+	var locateErr error
+	located := func(places []source.Place) func() []plane.Point {
+		return sync.OnceValue(func() []plane.Point {
+			points, err := r.locate(ctx, tables.Tx, places)
+			locateErr = cmp.Or(locateErr, err)
+			return points
+		})
+	}
+	read, err := roads.Read(ctx, tables, t.settings, t.periods, t.data.Extent, func(m *roads.Map) network.Islands {
+		r.Map = m
+		stations := slices.DeleteFunc(slices.Clone(t.data.Sites), func(site source.Site) bool { return site.Role != source.Station })
+		return network.Islands{Stations: located(sitePlaces(stations)), Demand: located(t.data.Demand.Places)}
+	})
+	if err := cmp.Or(locateErr, err); err != nil {
 		return nil, err
 	}
 	t.Unit, t.Warnings = read.Unit, append(t.Warnings, read.Warnings...)
 	settings := t.settings.Network()
-	r := &byRoad{Map: read, pool: pool, srid: t.data.SRID, snapMetres: valueOr(settings.SnapMetres, defaultSnapMetres)}
+	r.snapMetres = valueOr(settings.SnapMetres, defaultSnapMetres)
 	if settings.OffRoadKph != nil {
 		r.offRoad = 3.6 / *settings.OffRoadKph / cmp.Or(t.Unit.Seconds(), scenario.CostSeconds.Seconds())
 	}
@@ -199,7 +212,11 @@ func (r *byRoad) reasons(ctx context.Context, demand *source.Demand, period int)
 // passedOver words the points that lie closest to a road which takes none, and joined another
 // well away from it. It returns "" if there are none. Their names follow lead.
 func (p *roadPeriod) passedOver(points []plane.Point, snaps []network.Snap, lead string, name func(int) string) string {
-	const noteworthyMetres = 100
+	// Half a block is less than 100 only at SRID 0, where a whole town may be a few units wide.
+	noteworthyMetres, unit := min(100, p.Block/2), "m"
+	if p.Scale.Unitless {
+		unit = "units"
+	}
 	isScrap := func(e *network.Edge) bool { return e.Standing == network.Trap || e.Standing == network.Scrap }
 	var names []string
 	for i, snap := range snaps {
@@ -212,6 +229,6 @@ func (p *roadPeriod) passedOver(points []plane.Point, snaps []network.Snap, lead
 	if len(names) == 0 {
 		return ""
 	}
-	return fmt.Sprintf(`the closest road to %s (%s) cannot be both entered and left, so one over %d m farther off is used; "pgsiting check" shows these roads`,
-		fault.Count(len(names), "point"), lead+fault.Few(names), noteworthyMetres)
+	return fmt.Sprintf(`the closest road to %s (%s) cannot be both entered and left, so one over %.3g %s farther off is used; "pgsiting check" shows these roads, and islandMetres makes a network of a real island`,
+		fault.Count(len(names), "point"), lead+fault.Few(names), noteworthyMetres, unit)
 }

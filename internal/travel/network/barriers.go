@@ -52,7 +52,7 @@ func (n *Network) Blocked(barriers []Barrier) (*Network, [][]int) {
 			}
 		}
 	}
-	cut := &Network{Scale: n.Scale, Vertices: n.Vertices, Edges: make([]Edge, 0, len(n.Edges)+2*len(blocks))}
+	cut := &Network{Scale: n.Scale, Vertices: n.Vertices, Block: n.Block, Edges: make([]Edge, 0, len(n.Edges)+2*len(blocks))}
 	for k, e := range n.Edges {
 		if on := blocks[int32(k)]; on != nil {
 			cut.addParts(e, on, barriers)

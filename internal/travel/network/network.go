@@ -38,6 +38,9 @@ type Network struct {
 	Edges    []Edge
 	Vertices int
 
+	// Block is the usual room between roads, in metres.
+	Block float64
+
 	tree func() *plane.Tree
 	// leaving[first[v]:first[v+1]] are the arcs that leave vertex v, closed ones included.
 	first   []int32
@@ -45,15 +48,15 @@ type Network struct {
 	heads   []int32
 }
 
-// New indexes the edges, which it keeps, and judges which are usable. IslandMetres may be nil.
-func New(scale *plane.Scale, edges []Edge, vertices int, islandMetres *float64) *Network {
+// New indexes the edges, which it keeps, and judges which are usable.
+func New(scale *plane.Scale, edges []Edge, vertices int, islands Islands) *Network {
 	n := &Network{Scale: scale, Edges: edges, Vertices: vertices}
 	for k := range edges {
 		e := &edges[k]
 		e.Metres, e.between = scale.Length(e.Line), [2]int32{min(e.Source, e.Target), max(e.Source, e.Target)}
 	}
 	n.index()
-	n.judge(islandMetres)
+	n.judge(islands)
 	return n
 }
 

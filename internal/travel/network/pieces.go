@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/pgsiting/pgsiting/internal/travel/plane"
 	"github.com/pgsiting/pgsiting/internal/travel/sets"
@@ -37,7 +38,17 @@ const (
 	islandShare  = 1.0 / 3
 	// blockMetres is the least width taken for a block: the room between roads where a scrap may lie.
 	blockMetres = 200
+	// remoteMetres from every network, a piece is no scrap of one, however long the blocks are.
+	remoteMetres = 1000
 )
+
+// Islands is what helps to tell a small island from a scrap.
+type Islands struct {
+	// Metres, if not nil, replaces every other rule: a piece with so much road is a network.
+	Metres *float64
+	// Stations and Demand give the existing stations and the demand. They are called only for a piece in doubt.
+	Stations, Demand func() []plane.Point
+}
 
 type piece struct {
 	edges  []int32
@@ -48,22 +59,28 @@ type piece struct {
 }
 
 // judge sets each edge's Standing and Piece.
-func (n *Network) judge(least *float64) {
+func (n *Network) judge(islands Islands) {
 	groups := sets.New(n.Vertices)
 	for k := range n.Edges {
 		if e := &n.Edges[k]; e.Open() {
 			groups.Join(e.Source, e.Target)
 		}
 	}
-	pieces, block := n.pieces(groups), n.block()
+	pieces := n.pieces(groups)
+	n.Block = n.block()
+	hasStation, hasDemand := n.holders(islands.Stations), n.holders(islands.Demand)
 	hasNetwork := make([]bool, n.Vertices)
 	var roots []int32
 	for k := range pieces {
 		p := &pieces[k]
-		if least != nil {
-			p.isNetwork = k == 0 || p.metres >= *least
-		} else {
-			p.isNetwork = p.metres >= min(islandMetres, islandShare*pieces[0].metres) || !hasNetwork[p.group] && n.isRemote(p, pieces, block)
+		switch {
+		case islands.Metres != nil:
+			p.isNetwork = k == 0 || p.metres >= *islands.Metres
+		case p.metres >= min(islandMetres, islandShare*pieces[0].metres):
+			p.isNetwork = true
+		case !hasNetwork[p.group]:
+			gap, apart := n.separation(p, pieces)
+			p.isNetwork = apart && (p.metres >= 1.5*n.Block || gap > min(5*n.Block, remoteMetres) || hasStation()[int32(k)] && hasDemand()[int32(k)])
 		}
 		if p.isNetwork {
 			hasNetwork[p.group] = true
@@ -205,10 +222,23 @@ func (n *Network) block() float64 {
 	return max(usual, blockMetres)
 }
 
-// isRemote reports whether a small piece lies apart from the networks found so far. It does not if
-// it all but touches one, if it lies mostly within a block of one, or if it is shorter than a block
-// and a half and within five.
-func (n *Network) isRemote(p *piece, pieces []piece, block float64) bool {
+// holders returns a function that finds, once, the pieces that are the closest road to some point.
+func (n *Network) holders(points func() []plane.Point) func() map[int32]bool {
+	return sync.OnceValue(func() map[int32]bool {
+		held := map[int32]bool{}
+		for _, snap := range n.SnapAll(points(), n.Block, (*Edge).Open) {
+			for _, anchor := range snap.Anchors {
+				held[n.Edges[anchor.Edge].Piece] = true
+			}
+		}
+		return held
+	})
+}
+
+// separation gives the gap between a small piece and the networks found so far, or +Inf beyond five
+// blocks. The piece lies apart unless it all but touches one, or lies mostly within a block of one.
+func (n *Network) separation(p *piece, pieces []piece) (gap float64, apart bool) {
+	block := n.Block
 	inNetwork := func(e *Edge) bool { return e.Piece >= 0 && pieces[e.Piece].isNetwork }
 	gap, sum, count := math.Inf(1), 0.0, 0.0
 	for _, e := range p.edges {
@@ -219,5 +249,5 @@ func (n *Network) isRemote(p *piece, pieces []piece, block float64) bool {
 			}
 		}
 	}
-	return gap > block/10 && sum > block*count && (p.metres >= 1.5*block || gap > 5*block)
+	return gap, gap > block/10 && sum > block*count
 }

@@ -54,8 +54,10 @@ type reader struct {
 }
 
 // Read reads travel's roads or centrelines, which must lie near the demand's extent. There must be
-// at least one period.
-func Read(ctx context.Context, tables *catalog.Catalog, travel scenario.Travel, periods []scenario.Period, demand catalog.Extent) (*Map, error) {
+// at least one period. Settled gives the points that tell a small island from a scrap, in the map's SRID.
+func Read(ctx context.Context, tables *catalog.Catalog, travel scenario.Travel, periods []scenario.Period, demand catalog.Extent,
+	settled func(*Map) network.Islands,
+) (*Map, error) {
 	r := &reader{Map: &Map{Unit: travel.Unit}, tables: tables, periods: periods}
 	var err error
 	if travel.Roads != nil {
@@ -68,7 +70,7 @@ func Read(ctx context.Context, tables *catalog.Catalog, travel scenario.Travel, 
 	if err != nil {
 		return nil, err
 	}
-	return r.Map, r.assemble(ctx, travel.Network())
+	return r.Map, r.assemble(ctx, travel.Network(), settled(r.Map))
 }
 
 func (r *reader) open(ctx context.Context, field string, layer scenario.Layer, demand catalog.Extent) (err error) {
@@ -86,7 +88,8 @@ func (r *reader) open(ctx context.Context, field string, layer scenario.Layer, d
 	return err
 }
 
-func (r *reader) assemble(ctx context.Context, settings *scenario.Network) error {
+func (r *reader) assemble(ctx context.Context, settings *scenario.Network, islands network.Islands) error {
+	islands.Metres = settings.IslandMetres
 	restrictions, err := r.readRestrictions(ctx, settings)
 	if err != nil {
 		return err
@@ -100,7 +103,7 @@ func (r *reader) assemble(ctx context.Context, settings *scenario.Network) error
 		if !anyOpen(edges) {
 			return r.layer.Fault("", "has no road that is open in either direction; check its costs, speeds and one-way flags")
 		}
-		whole := network.New(r.scale, edges, r.vertices, settings.IslandMetres)
+		whole := network.New(r.scale, edges, r.vertices, islands)
 		driven, idle := whole.Blocked(barriers.layers)
 		if settings.Direction == scenario.ToStation {
 			driven = driven.Reversed()

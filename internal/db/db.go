@@ -183,6 +183,7 @@ func Code(err error) string {
 // The SQLSTATEs that callers tell apart.
 const (
 	NoPrivilege    = "42501"
+	ReadOnly       = "25006"
 	UndefinedTable = "42P01"
 	LockTimeout    = "55P03"
 )

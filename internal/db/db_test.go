@@ -1,6 +1,7 @@
 package db_test
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
@@ -30,6 +31,20 @@ func TestManyMigrateAtOnceWithPostGISOffThePath(t *testing.T) {
 	point := pgtest.Value[[]byte](t, pool, "SELECT ST_Point(1, 2) FROM (SELECT count(*) FROM siting.layers) migrated")
 	if y := pgtest.Value[float64](t, pool, "SELECT ST_Y($1::geometry)", point); y != 2 {
 		t.Errorf("y = %g after a round trip, want 2", y)
+	}
+}
+
+func TestMigrateRestoresDroppedResults(t *testing.T) {
+	pool := pgtest.New(t)
+	for _, drop := range []string{"DROP SCHEMA siting_results CASCADE", "DROP TABLE siting_results.qgis_projects"} {
+		pgtest.Exec(t, pool, drop)
+		if err := db.CheckSchemas(t.Context(), pool); !errors.Is(err, db.ErrOutdated) {
+			t.Errorf("after %s the check gives %v", drop, err)
+		}
+		if err := db.Migrate(t.Context(), pool); err != nil {
+			t.Fatal(err)
+		}
+		pgtest.Exec(t, pool, "SELECT FROM siting_results.qgis_projects")
 	}
 }
 

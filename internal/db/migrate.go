@@ -74,8 +74,29 @@ func migrate(ctx context.Context, pool *pgxpool.Pool, apply bool) error {
 		if _, err := own.Up(ctx); err != nil {
 			return fmt.Errorf("migrating schema %s: %w", StateSchema, err)
 		}
-		return nil
+		return RestoreResults(ctx, tx)
 	})
+}
+
+// RestoreResults makes the results schema and its table of QGIS projects again if they have been
+// dropped, which is how a user clears out old results. Otherwise it only reads.
+func RestoreResults(ctx context.Context, tx pgx.Tx) error {
+	if present, err := hasResults(ctx, tx); present || err != nil {
+		return err
+	}
+	if err := Lock(ctx, tx, "restore results"); err != nil {
+		return err
+	}
+	_, err := tx.Exec(ctx, SQL("db.restore_results"))
+	if Code(err) == NoPrivilege {
+		return fault.Input(`schema %s or its table qgis_projects has been dropped, and this role may not make it again; as a role that may, run "pgsiting migrate" and then siting.grant_worker for this one`, ResultsSchema)
+	}
+	return err
+}
+
+func hasResults(ctx context.Context, q Querier) (present bool, err error) {
+	err = q.QueryRow(ctx, SQL("db.has_results")).Scan(&present)
+	return present, err
 }
 
 func upToDate(ctx context.Context, q Querier, wantOwn int64, wantQueue int) (bool, error) {
@@ -90,5 +111,8 @@ func upToDate(ctx context.Context, q Querier, wantOwn int64, wantQueue int) (boo
 	if own > wantOwn {
 		return false, fault.Input("schema %s is at version %d, newer than this pgsiting knows (%d); upgrade pgsiting", StateSchema, own, wantOwn)
 	}
-	return own == wantOwn && queue >= int64(wantQueue), nil
+	if own < wantOwn || queue < int64(wantQueue) {
+		return false, nil
+	}
+	return hasResults(ctx, q)
 }

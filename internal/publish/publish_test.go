@@ -80,6 +80,16 @@ func TestReplacingKeepsViewsGrantsAndOpenReaders(t *testing.T) {
 	expect(t, pool, "SELECT count(*) FROM siting_results.a_points", "0")
 }
 
+func TestWritingAfterTheResultsWereDropped(t *testing.T) {
+	pool := pgtest.New(t)
+	write(t, pool, points("a", publish.Text, "old"), "")
+	for _, drop := range []string{"DROP TABLE siting_results.a_points", "DROP SCHEMA siting_results CASCADE"} {
+		pgtest.Exec(t, pool, drop)
+		write(t, pool, points("a", publish.Text, "new"), "")
+		expect(t, pool, "SELECT key FROM siting_results.a_points", "new")
+	}
+}
+
 func TestOtherTablesAreNeverTouched(t *testing.T) {
 	pool := pgtest.New(t)
 	write(t, pool, points("a", publish.Integer, "1"), "")

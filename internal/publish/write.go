@@ -17,6 +17,9 @@ const lockWait = "10s"
 // Write replaces a result's layers, and empties those of its tables that are no longer written.
 // It holds the result's lock until tx ends, so two writers of one name never interleave.
 func Write(ctx context.Context, tx pgx.Tx, result Result) ([]Table, error) {
+	if err := db.RestoreResults(ctx, tx); err != nil {
+		return nil, err
+	}
 	earlier, err := claim(ctx, tx, result.Kind, result.Name, result.Owner)
 	if err != nil {
 		return nil, err

@@ -28,6 +28,19 @@ DO $$ BEGIN
     END IF;
 END $$
 
+-- name: has_results
+SELECT EXISTS (SELECT FROM pg_tables WHERE schemaname = 'siting_results' AND tablename = 'qgis_projects')
+
+-- name: restore_results
+DO $$ BEGIN
+    -- IF NOT EXISTS would still ask for the right to create schemas.
+    IF NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = 'siting_results') THEN
+        CREATE SCHEMA siting_results;
+        COMMENT ON SCHEMA siting_results IS 'Layers written by pgsiting.';
+    END IF;
+    CREATE TABLE IF NOT EXISTS siting_results.qgis_projects (name text PRIMARY KEY, metadata jsonb, content bytea);
+END $$
+
 -- name: backend
 SELECT pg_backend_pid()
 

@@ -109,7 +109,7 @@ func (e *examination) server(ctx context.Context) error {
 }
 
 func (e *examination) postgis(ctx context.Context) error {
-	version, err := e.extension(ctx, "postgis", 3, 1)
+	version, err := e.extension(ctx, "postgis", 3, 2)
 	if err == nil {
 		e.note(OK, "%s", version)
 	}

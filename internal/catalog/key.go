@@ -112,7 +112,9 @@ func (t *Table) HasKey() bool { return len(t.keys) > 0 }
 // Key returns the layer's id column, or else the primary key, or else a column that is plainly an
 // id. No two rows share a key, but a key may be NULL. It costs a scan unless an index vouches for it.
 func (t *Table) Key(ctx context.Context) (*Key, error) {
-	if !t.HasKey() {
+	if !t.HasKey() && len(t.Attributes()) == 0 {
+		return nil, t.Fault("id", "has no column that could identify a row; add one, such as \"id serial PRIMARY KEY\", or name a view that has one")
+	} else if !t.HasKey() {
 		return nil, t.Fault("id", "has no primary key and no column called id; name the column that identifies a row in %s.id (its columns are %s)",
 			t.Field, listColumns(t.Attributes()))
 	}

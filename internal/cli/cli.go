@@ -12,6 +12,9 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/fault"
 )
 
 type commands struct {
@@ -77,6 +80,10 @@ func run(ctx context.Context, args []string, e *env) int {
 	case ctx.Err() != nil || errors.Is(err, context.Canceled):
 		fmt.Fprintln(e.stderr, "pgsiting: stopped before the end; earlier results are as they were")
 		return exitInterrupted
+	case db.Code(err) == db.ReadOnly && !fault.IsInput(err):
+		fmt.Fprintf(e.stderr, "pgsiting: the database is a standby, or read-only for this role (%v); connect to the primary, as a role that may write schemas %s and %s\n",
+			err, db.StateSchema, db.ResultsSchema)
+		return exitFailure
 	default:
 		fmt.Fprintf(e.stderr, "pgsiting: %v\n", err)
 		return exitFailure

@@ -110,6 +110,14 @@ func TestEachFailureIsOneMessageAndChangesNothing(t *testing.T) {
 	s.expect("SELECT count(*) FROM siting.runs WHERE status IN ('QUEUED', 'RUNNING')", "0")
 }
 
+func TestAReadOnlyDatabaseIsExplained(t *testing.T) {
+	s := newShell(t)
+	s.url += "&default_transaction_read_only=on"
+	if status, _, message := s.try(t.Context(), street(""), "solve", "-"); status != exitFailure || !strings.Contains(message, "connect to the primary") {
+		t.Errorf("got status %d and %q", status, message)
+	}
+}
+
 func TestSanFranciscoGivesThePublishedValues(t *testing.T) {
 	dir := shareddata.Path(t, "san-francisco")
 	s := newShell(t)

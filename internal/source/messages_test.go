@@ -43,6 +43,7 @@ func TestEveryFaultIsNamed(t *testing.T) {
 		{"duplicate keys", noKey + "INSERT INTO city.blocks SELECT * FROM city.blocks WHERE id > 4", "", `demand.id: city.blocks has duplicate keys in column "id" (5, 6, 7, 8, 9 and 3 more)`},
 		{"NULL keys", "", `"candidates": {"table": "city.lots", "id": "name"}`, `candidates.id: city.lots has a NULL key in column "name", in 3 rows`},
 		{"duplicates by inheritance", "CREATE TABLE child () INHERITS (city.blocks); INSERT INTO child SELECT * FROM city.blocks WHERE id = 3", "", `duplicate keys in column "id" (3)`},
+		{"nothing but geometry", "CREATE VIEW v AS SELECT geom FROM city.blocks", `"demand": {"table": "v"}`, `public.v has no column that could identify a row`},
 		{"no key", "CREATE VIEW v AS SELECT id AS tract, population, geom FROM city.blocks", demand("v"), `public.v has no primary key and no column called id; name the column that identifies a row in demand.id`},
 
 		{"negative weights", weights("integer", "-1"), "", `demand.weight: city.blocks has a negative number in column "population", in 2 rows (ids 2, 11)`},

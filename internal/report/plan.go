@@ -102,6 +102,7 @@ func (p plan) details() []string {
 	weight := "Each demand point counts as one"
 	if column := p.question.Demand.Weight; column != "" || len(p.question.Demand.Factors)+len(p.question.Demand.Outlooks) > 0 {
 		weight = "Demand is weighted" + strings.TrimSuffix(" by "+column, " by ")
+		weight = strings.TrimSuffix(weight, " by weight")
 	}
 	details := []string{fmt.Sprintf("%s, %s in all.", weight, measure.Number(city.Weight))}
 	if city.UnservedWeight > city.UnreachedWeight {

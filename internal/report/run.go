@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -73,6 +74,11 @@ func (p *page) describe(ctx context.Context, q db.Querier, run *runs.Run, questi
 			return err
 		}
 		plan{p, measures, measures.Scale(), question}.describe(drawing)
+		if question.Model.Kind == "RELIABLE_COVER" {
+			// The measures time the first station alone, but this model also asks for backups.
+			p.Finding += fmt.Sprintf(" %s has all the stations that it needs, backups included.",
+				measure.Percent(summary.ServedWeight/cmp.Or(summary.ServedWeight+summary.UnservedWeight, 1)))
+		}
 	}
 	p.addQueue(summary, measures)
 	p.addFront(summary)

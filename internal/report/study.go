@@ -38,7 +38,7 @@ func Study(ctx context.Context, q db.Querier, idText string) ([]byte, error) {
 		if design.Units != nil {
 			noun = "unit"
 		}
-		p.Finding, p.Warnings = studyFinding(s, noun, design.Target != nil), s.Findings.Warnings
+		p.Finding, p.Warnings = studyFinding(s, noun, design.Target), s.Findings.Warnings
 		p.addSweep(s.Findings.Rows, noun)
 		p.addStatistics(s.Findings.Rows, noun)
 	}
@@ -46,20 +46,35 @@ func Study(ctx context.Context, q db.Querier, idText string) ([]byte, error) {
 	return p.html()
 }
 
-func studyFinding(s *study.Study, noun string, hasTarget bool) string {
+func studyFinding(s *study.Study, noun string, target *study.Target) string {
 	rows := slices.DeleteFunc(slices.Clone(s.Findings.Rows), func(row study.Statistics) bool { return row.Best == nil })
 	first, last := rows[0], rows[len(rows)-1]
 	switch {
 	case s.Findings.Fewest != nil:
-		return fmt.Sprintf("Of the counts tried, the fewest that reached the target is %s.", fault.Count(*s.Findings.Fewest, noun))
-	case hasTarget:
-		return "None of the counts tried reached the target."
+		return fmt.Sprintf("Of the counts tried, the fewest that reached the target is %s.", fault.Count(*s.Findings.Fewest, noun)) + targetWords(target)
+	case target != nil:
+		return "None of the counts tried reached the target." + targetWords(target)
 	case first.Count != nil && *first.Count != *last.Count:
 		return fmt.Sprintf("From %d to %s, the objective goes from %s to %s, and the demand served from %s to %s.", *first.Count,
 			fault.Count(*last.Count, noun), precise(*first.Best), precise(*last.Best), percent(first.BestShare), percent(last.BestShare))
 	}
 	best := slices.MaxFunc(rows, func(a, b study.Statistics) int { return a.FoundBest - b.FoundBest })
 	return fmt.Sprintf("The best plan has an objective of %s. %s found it most often, in %d of %s.", precise(*best.Best), best.Search, best.FoundBest, fault.Count(best.Trials, "trial"))
+}
+
+// targetWords is a sentence, after a space, that says what a study aimed at.
+func targetWords(target *study.Target) string {
+	var aims []string
+	if target.ServedShare != nil {
+		aims = append(aims, percent(target.ServedShare)+" of the demand served")
+	}
+	if target.Objective != nil {
+		aims = append(aims, "an objective of "+precise(*target.Objective)+" or better")
+	}
+	if aims == nil {
+		return ""
+	}
+	return " The target is " + strings.Join(aims, " and ") + "."
 }
 
 func (p *page) addSweep(rows []study.Statistics, noun string) {
@@ -81,7 +96,7 @@ func (p *page) addSweep(rows []study.Statistics, noun string) {
 		return
 	}
 	counts := axis{title: capital(noun) + "s", whole: true}
-	p.add(section{Title: "The sweep", Note: "The best plan at each count. Read the two together: serving more demand can raise a total of travel costs.", Charts: slices.Concat(
+	p.add(section{Title: "The sweep", Note: "The best plan at each count. Read the two together: where the objective sums travel costs, serving more demand can raise it.", Charts: slices.Concat(
 		chart{counts, axis{title: "Demand served", share: true}, shares}.svg(), chart{counts, axis{title: "Objective"}, objectives}.svg())})
 }
 

@@ -28,6 +28,9 @@ func (p *page) addFront(s *outcome.Summary) {
 		}
 		return
 	}
+	if len(s.Front) > 1 {
+		p.Details = append(p.Details, fmt.Sprintf("This is one of %d plans that trade the objectives against each other: see The trade-off.", len(s.Front)))
+	}
 	front := section{
 		Title: "The trade-off", Table: newTable("Plan", "Stations"),
 		Note: "No plan found is better than any of these in every objective. A star marks the one that this report describes." + more(len(s.Front)),

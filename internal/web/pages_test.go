@@ -37,7 +37,8 @@ func (s site) reports(t *testing.T) {
 	}
 	for settings, phrases := range map[string][]string{
 		`"open": 11, "output": {"measures": false}`: {"11 stations open", "no map"},
-		`"minOpen": 10, "maxOpen": 12, "model": {"kind": "MULTI", "combine": "PARETO", "parts": [{"kind": "MAX_COVER", "name": "<script>"}, {"kind": "SITE_COST"}]}`: {"The trade-off", "<script>", "This plan"},
+		`"minOpen": 10, "maxOpen": 12, "model": {"kind": "MULTI", "combine": "PARETO", "parts": [{"kind": "MAX_COVER", "name": "<script>"}, {"kind": "SITE_COST"}]}`: {"The trade-off", "<script>", "This plan", "plans that trade the objectives"},
+		`"open": 11, "model": {"kind": "RELIABLE_COVER", "callsPerStation": 5000}`:                                                                                   {"has all the stations that it needs"},
 		`"open": 11, "units": 11, "model": {"kind": "EXPECTED_COVER", "busy": 0.3}`:                                                                                  {"units are sometimes busy", "Availability", "Workloads"},
 	} {
 		page := s.get(t, "/runs/"+s.api(t).Solve(`{"name": "small", `+small+`, `+settings+`}`)+"/report", http.StatusOK)
@@ -50,7 +51,7 @@ func (s site) reports(t *testing.T) {
 
 	design := decode[any](t, `{"scenario": {"name": "sweep", `+small+`}, "open": {"from": 10, "to": 12}, "target": {"servedShare": 0.1}}`)
 	s.api(t).Do(`mutation ($d: DesignInput!) { study(design: $d, wait: 300) { id } }`, map[string]any{"d": design})
-	expectText(t, s.get(t, "/studies/1/report", http.StatusOK), "the fewest that reached the target is 10 stations", "The sweep", "Demand served")
+	expectText(t, s.get(t, "/studies/1/report", http.StatusOK), "the fewest that reached the target is 10 stations", "The target is 10.0% of the demand served.", "The sweep", "Demand served")
 }
 
 // browse returns a page as Chromium holds it once loaded. The browser can resolve no name, so it

@@ -35,6 +35,23 @@ func (p *pipeline) summarise() {
 		p.Warn(fmt.Sprintf("the search stopped at its time limit of %g s, so this is the best plan found by then; raise search.seconds to search further", p.Scenario.Search.Limit().Seconds()))
 	}
 	p.Services = p.services()
+	if r.ServedWeight == 0 && r.UnservedWeight > 0 {
+		p.Warn("the plan serves no demand, so its objective says nothing about travel; " + mendNobodyServed(p.Services))
+	}
+}
+
+// mendNobodyServed names the setting that stands in the way of the demand that comes closest to being served.
+func mendNobodyServed(services []outcome.Service) string {
+	has := func(reason travel.Reason) bool {
+		return slices.ContainsFunc(services, func(s outcome.Service) bool { return s.Reason == reason })
+	}
+	switch {
+	case has(outcome.NoCapacity):
+		return "no station has room for a demand in its reach: check that capacity is in the unit of demand.load"
+	case has(outcome.BeyondCutoff):
+		return "the open stations are beyond the cutoff: check that cutoff is in the unit of the travel costs, turnout included"
+	}
+	return "see reason in the demand layer"
 }
 
 func mentionsTimeLimit(warning string) bool { return strings.Contains(warning, "search.seconds") }

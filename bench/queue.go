@@ -66,15 +66,17 @@ func queueSwain(ctx context.Context, b *bench) error {
 			if err != nil {
 				return err
 			}
-			published, target := "", ""
+			published, target, recheck := "", "", "exact already"
+			if result.Queue.Recheck != nil {
+				recheck = fmt.Sprintf("%.0f", result.Queue.Recheck.Objective)
+			}
 			if c.published != nil {
 				published = fmt.Sprint(c.published[k])
 			}
 			if c.target {
 				target = verdict(result.Objective >= c.published[k] && seconds <= 10)
 			}
-			b.row(c.name, units, published, fmt.Sprintf("%.0f", result.Objective), fmt.Sprintf("%.0f", result.Queue.Recheck.Objective),
-				fmt.Sprintf("%.1f", seconds), target)
+			b.row(c.name, units, published, fmt.Sprintf("%.0f", result.Objective), recheck, fmt.Sprintf("%.1f", seconds), target)
 		}
 	}
 	b.say("With 5 units, all are busy 13%% of the time, so no plan truly reaches 0.9. The approximation is out by a point or two of " +

@@ -52,7 +52,7 @@ func Open(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	}
 	conn.RuntimeParams["client_encoding"] = "UTF8"
 	conn.BuildContextWatcherHandler = func(c *pgconn.PgConn) ctxwatch.Handler {
-		return &pgconn.CancelRequestContextWatcherHandler{Conn: c, DeadlineDelay: 500 * time.Millisecond}
+		return &canceller{conn: c}
 	}
 	config.AfterConnect = prepare
 	pool, err := connect(ctx, config.Copy())

@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"net"
@@ -8,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -43,10 +46,17 @@ func bounce(s site) string {
 	if os.Geteuid() == 0 {
 		bouncer.Args = append(bouncer.Args, "-u", "nobody")
 	}
+	var log bytes.Buffer
+	bouncer.Stderr = &log
 	if err := bouncer.Start(); err != nil {
 		s.Fatalf("this test needs PgBouncer: %v", err)
 	}
-	s.Cleanup(func() { _ = bouncer.Wait() }) // It is killed as the test ends.
+	s.Cleanup(func() {
+		// It is killed as the test ends.
+		if err := bouncer.Wait(); s.Failed() {
+			s.Logf("PgBouncer ended with %v, after:\n%s", err, log.Bytes()[max(0, log.Len()-1500):])
+		}
+	})
 	url := strings.Replace(s.url, fmt.Sprintf(":%d/", target.Port), fmt.Sprintf(":%d/", port), 1)
 	for tries := 0; ; tries++ {
 		if err := cluster.Exec(s.Context(), url, "SELECT"); err == nil {
@@ -88,4 +98,29 @@ func TestEveryDoorWorksBehindPgBouncer(t *testing.T) {
 		}
 	}
 	s.expect("max(retries)) FROM siting.runs", "0")
+}
+
+func TestCancellingAsQueriesEndLeavesPgBouncerUp(t *testing.T) {
+	t.Parallel()
+	direct := pgtest.New(t)
+	pool := pgtest.Open(t, bounce(site{t, direct, direct.Config().ConnString()}))
+	var clients sync.WaitGroup
+	for range 8 {
+		clients.Go(func() {
+			for k := range 20 {
+				ctx, cancel := context.WithTimeout(t.Context(), time.Duration(k)*time.Millisecond)
+				_, _ = pool.Exec(ctx, "SELECT pg_sleep(0.065)") // It ends just as a cancel request sets out, either way.
+				cancel()
+			}
+		})
+	}
+	clients.Wait()
+	ctx, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
+	defer cancel()
+	if _, err := pool.Exec(ctx, "SELECT pg_sleep(600)"); err == nil {
+		t.Error("a long query was not cancelled")
+	}
+	if got := pgtest.Value[int](t, pool, "SELECT 7"); got != 7 {
+		t.Errorf("got %d", got)
+	}
 }

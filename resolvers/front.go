@@ -22,9 +22,5 @@ func (r resolver) publishPoint(ctx context.Context, args struct {
 	if err != nil {
 		return nil, err
 	}
-	ids, err := runs.Submit(ctx, r.queue.Pool, 0, s)
-	if err != nil {
-		return nil, err
-	}
-	return r.queue.Wait(ctx, ids[0], args.duration())
+	return r.submit(ctx, s, args.waitArgs)
 }

@@ -33,11 +33,16 @@ func (r resolver) solve(ctx context.Context, args struct {
 	Scenario scenario.Scenario `json:"scenario" required:"true" doc:"A siting question: the tables, the travel costs, the model and its limits."`
 	waitArgs
 }) (*runs.Run, error) {
-	ids, err := runs.Submit(ctx, r.queue.Pool, 0, &args.Scenario)
+	return r.submit(ctx, &args.Scenario, args.waitArgs)
+}
+
+// submit queues one run and waits for it.
+func (r resolver) submit(ctx context.Context, s *scenario.Scenario, wait waitArgs) (*runs.Run, error) {
+	ids, err := runs.Submit(ctx, r.queue.Pool, 0, s)
 	if err != nil {
 		return nil, err
 	}
-	return r.queue.Wait(ctx, ids[0], args.duration())
+	return r.queue.Wait(ctx, ids[0], wait.duration())
 }
 
 func (r resolver) cancel(ctx context.Context, args runArgs) (*runs.Run, error) {

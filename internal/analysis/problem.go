@@ -185,12 +185,7 @@ func (p *pipeline) districtNames() []string {
 	return slices.Compact(names)
 }
 
-func (p *pipeline) siteName(j int) string {
-	if p.Data.Sites[j].Role == source.Station {
-		return "station " + p.Data.Sites[j].Key
-	}
-	return "candidate " + p.Data.Sites[j].Key
-}
+func (p *pipeline) siteName(j int) string { return p.Data.Sites[j].Name() }
 
 // value returns what an optional setting holds, or zero.
 func value[T any](setting *T) (v T) {

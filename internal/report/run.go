@@ -87,9 +87,7 @@ func (p *page) describe(ctx context.Context, q db.Querier, run *runs.Run, questi
 	return nil
 }
 
-func siteName(site outcome.OpenSite) string {
-	return strings.ToLower(string(site.Role)) + " " + site.ID
-}
+func siteName(site outcome.OpenSite) string { return site.Role.Name(site.ID) }
 
 // proof says what is known about how good the plan is.
 func proof(s *outcome.Summary, question *scenario.Scenario) section {

@@ -43,6 +43,9 @@ type PlanSite struct {
 // Role tells existing stations from candidates.
 type Role string
 
+// Name words a site of this role for messages: "station 3".
+func (r Role) Name(key string) string { return strings.ToLower(string(r)) + " " + key }
+
 // Options implements shape.Enum.
 func (Role) Options() []shape.Option {
 	return []shape.Option{

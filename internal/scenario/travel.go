@@ -29,13 +29,7 @@ func (t *Travel) Network() *Network {
 
 // Check implements shape.Checker.
 func (t *Travel) Check(path string) error {
-	given := 0
-	for _, is := range []bool{t.Roads != nil, t.Centrelines != nil, t.Matrix != nil, t.StraightLine != nil} {
-		if is {
-			given++
-		}
-	}
-	if given != 1 {
+	if given := count(t.Roads != nil, t.Centrelines != nil, t.Matrix != nil, t.StraightLine != nil); given != 1 {
 		return fault.Input("%sroads, centrelines, matrix and straightLine: %d are given; give exactly one", path, given)
 	}
 	if t.Centrelines != nil && t.Unit != "" && t.Unit != CostSeconds {

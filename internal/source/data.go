@@ -66,6 +66,9 @@ type Site struct {
 	District string
 }
 
+// Name is the site's role and key, for messages.
+func (s Site) Name() string { return s.Role.Name(s.Key) }
+
 // Districts holds a layer of polygons by column, in key order.
 type Districts struct {
 	KeyType      string

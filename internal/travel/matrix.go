@@ -170,10 +170,10 @@ func (r *matrixReader) report() error {
 	place := make([]int, len(r.numbers))
 	for j, site := range r.data.Sites {
 		if len(r.demands[j]) == 0 {
-			idle = append(idle, siteName(site))
+			idle = append(idle, site.Name())
 		}
 		if r.mergeRepeats(j, place) {
-			differing = append(differing, siteName(site))
+			differing = append(differing, site.Name())
 		}
 	}
 	if len(idle) > 0 {

@@ -75,14 +75,6 @@ func (t *Travel) warn(format string, args ...any) {
 	t.Warnings = append(t.Warnings, fmt.Sprintf(format, args...))
 }
 
-// siteName is a site's role and key, for messages.
-func siteName(site source.Site) string {
-	if site.Role == source.Station {
-		return "station " + site.Key
-	}
-	return "candidate " + site.Key
-}
-
 // counter returns a function to call after each of so many steps, from any goroutine.
 func counter(steps int, progress func(float64)) func() {
 	var (

@@ -89,7 +89,7 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 		r.periods = append(r.periods, p)
 	}
 	t.explainSites(r)
-	if moved := r.periods[0].passedOver(points, r.periods[0].sites, "", func(j int) string { return siteName(t.data.Sites[j]) }); moved != "" {
+	if moved := r.periods[0].passedOver(points, r.periods[0].sites, "", func(j int) string { return t.data.Sites[j].Name() }); moved != "" {
 		t.warn("%s", moved)
 	}
 	return r, nil
@@ -108,9 +108,9 @@ func (t *Travel) explainSites(r *byRoad) {
 	var off, shut []string
 	for j, site := range t.data.Sites {
 		if slices.ContainsFunc(r.periods, func(p *roadPeriod) bool { return len(p.sites[j].Anchors) == 0 }) {
-			off = append(off, siteName(site))
+			off = append(off, site.Name())
 		} else if slices.ContainsFunc(r.periods, func(p *roadPeriod) bool { return len(p.Origin(p.sites[j])) == 0 }) {
-			shut = append(shut, siteName(site))
+			shut = append(shut, site.Name())
 		}
 	}
 	if len(off) > 0 {

@@ -30,7 +30,7 @@ func (t *Travel) loadStraightLines() (*straightLines, error) {
 	s := &straightLines{onMap: t.data.SRID != 0, factor: valueOr(t.settings.StraightLine.Factor, 1)}
 	for _, site := range t.data.Sites {
 		if isNowhere(site.Place) {
-			return nil, fault.Input("travel.straightLine: %s has no geometry; give it one, or use a matrix", siteName(site))
+			return nil, fault.Input("travel.straightLine: %s has no geometry; give it one, or use a matrix", site.Name())
 		}
 		s.sites = append(s.sites, s.point(site.Place))
 	}

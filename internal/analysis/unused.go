@@ -117,6 +117,7 @@ func (u *unused) search() {
 }
 
 func (u *unused) travel() {
+	u.note(u.Travel.Engine != "" && u.Travel.Network() == nil, "travel.engine", "only roads and centrelines are routed")
 	t, output := &u.Travel, u.Output
 	network := t.Network()
 	u.note(network != nil && network.UTurns != "" && network.Restrictions == nil, "travel's uTurns", "a vehicle turns round only to get past a restriction, and there are no restrictions")

@@ -21,6 +21,7 @@ var (
 	CostsDoubtful   = Code{"COSTS_DOUBTFUL", High}
 	SpeedsAssumed   = Code{"SPEEDS_ASSUMED", Medium}
 	RulesIgnored    = Code{"RULES_IGNORED", Medium}
+	EngineSlow      = Code{"ENGINE_SLOW", Low}
 	PairsRepeated   = Code{"PAIRS_REPEATED", Medium}
 
 	// Results.

@@ -1,6 +1,7 @@
 package prepare
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -50,6 +51,7 @@ const bytesPerTrip = 700
 
 func (c *Calibration) read(ctx context.Context, w *work, tables *catalog.Catalog) (computation, error) {
 	settings := optional.Or(c.Travel, scenario.Travel{StraightLine: new(scenario.StraightLine)})
+	settings.Engine = cmp.Or(settings.Engine, scenario.BuiltIn)
 	records, err := history.Read(ctx, tables, history.Request{
 		Field: "calibrate", History: c.History, Stations: &scenario.Sites{Layer: c.Stations}, Districts: c.Districts, ByKey: settings.Matrix != nil,
 		Admit: func(rows int) error {

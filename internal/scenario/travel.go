@@ -11,6 +11,7 @@ type Travel struct {
 	Centrelines  *Centrelines  `json:"centrelines,omitempty" doc:"Plain street lines with no topology. Costs are seconds."`
 	Matrix       *Matrix       `json:"matrix,omitempty" doc:"A table of costs. A missing pair cannot be served."`
 	StraightLine *StraightLine `json:"straightLine,omitempty" doc:"Straight lines: metres in any CRS, and coordinate units at SRID 0."`
+	Engine       Engine        `json:"engine,omitempty" doc:"What searches roads or centrelines. Both give the same costs. Default: PGROUTING for a run's costs, and BUILT_IN for a calibration."`
 	Unit         CostUnit      `json:"unit,omitempty" doc:"What the costs measure. It converts nothing. Default: seconds or metres where that is evident, and otherwise unknown."`
 	Turnout      *float64      `json:"turnout,omitempty" min:"0" doc:"A fixed delay added to every cost, at the sites with none of their own. With a calibration it is seconds, and replaces the learnt turnout even if it is 0."`
 	Calibration  string        `json:"calibration,omitempty" doc:"The name of a calibrate step with a history. Costs are then median seconds from dispatch to arrival, and measures are those of the predicted distribution."`

@@ -27,7 +27,8 @@ const defaultSnapMetres = 1000
 // byRoad is travel along roads or centrelines.
 type byRoad struct {
 	*roads.Map
-	pool *pgxpool.Pool
+	pool   *pgxpool.Pool
+	engine route.Engine
 	// srid is that of the demand and the sites.
 	srid       int
 	snapMetres float64
@@ -53,11 +54,11 @@ type joined struct {
 }
 
 func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool) (*byRoad, error) {
-	server, err := route.FindServer(ctx, tables.Tx, pool)
+	engine, err := findEngine(ctx, tables.Tx, pool, t.settings.Engine)
 	if err != nil {
 		return nil, err
 	}
-	r := &byRoad{pool: pool, srid: t.data.SRID}
+	r := &byRoad{pool: pool, engine: engine, srid: t.data.SRID}
 	var locateErr error
 	located := func(places []source.Place) func() []plane.Point {
 		return sync.OnceValue(func() []plane.Point {
@@ -87,7 +88,7 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 	r.sitePoints = points
 	for _, period := range read.Periods {
 		p := &roadPeriod{Graph: period.Graph, demand: map[*source.Demand]*joined{}}
-		p.router = server.Router(p.Nodes, p.Arcs)
+		p.router = route.New(engine, p.Nodes, p.Arcs)
 		p.sites = p.SnapAll(points, r.snapMetres, network.Usable)
 		r.periods = append(r.periods, p)
 	}

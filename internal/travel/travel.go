@@ -1,5 +1,5 @@
 // Package travel finds the cost between each site and each demand: along roads or centrelines
-// through pgRouting, from a table of costs, or in straight lines.
+// through pgRouting or in memory, from a table of costs, or in straight lines.
 //
 // Load reads the user's tables. Everything after it works on what was read, and touches only the
 // product's own cache. With periods, the row of demand i in period p is i*Periods() + p.
@@ -134,6 +134,7 @@ func (t *Travel) Costs(ctx context.Context, demand *source.Demand, limit float64
 	if err != nil {
 		return nil, err
 	}
+	result.Warnings = append(result.Warnings, t.engineWarnings()...)
 	result.Costs, err = builder.Build()
 	return result, err
 }

@@ -135,7 +135,7 @@ func (e *checker) postgis(ctx context.Context) error {
 func (e *checker) pgrouting(ctx context.Context) error {
 	version, err := e.extension(ctx, "pgrouting", 3, 4)
 	if fault.IsInput(err) {
-		e.note(Warning, "%v; until then only travel.matrix and travel.straightLine work", err)
+		e.note(Warning, "%v; until then roads and centrelines need travel.engine BUILT_IN", err)
 		return nil
 	} else if err != nil {
 		return err

@@ -1,8 +1,8 @@
-// Package route finds least costs over a directed graph with pgRouting, and caches them.
+// Package route finds least costs over a directed graph, with pgRouting or in memory.
 //
 // pgRouting's time goes with the size of the graph that it is given, and from version 3.6 on with the
 // square of that. So the graph is first contracted, as in contraction hierarchies, to a small core.
-// An origin's costs then come in three steps, as in PHAST: an upward sweep to the core, pgRouting's
+// An origin's costs then come in three steps, as in PHAST: an upward sweep to the core, the engine's
 // search of the core, and a downward sweep to every other node.
 package route
 
@@ -35,6 +35,8 @@ type hierarchy struct {
 	coreArcs []Arc
 }
 
+func (h *hierarchy) nodes() int { return len(h.contracted) + len(h.core) }
+
 // contraction is a node with how many steps led into it and out of it when it was taken out. Those
 // steps follow the previous node's in ins and outs.
 type contraction struct{ node, ins, outs int32 }
@@ -65,7 +67,7 @@ func (h *hierarchy) sweepUp(origin []Step, costs []float64) (entries []Step) {
 	return entries
 }
 
-// sweepDown completes the costs left by sweepUp, given those that pgRouting found in the core.
+// sweepDown completes the costs left by sweepUp, given those that the engine found in the core.
 func (h *hierarchy) sweepDown(tree iter.Seq[Step], costs []float64) {
 	for s := range tree {
 		costs[h.core[s.Node]] = s.Cost

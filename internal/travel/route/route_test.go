@@ -75,7 +75,7 @@ func TestContractionKeepsEveryCost(t *testing.T) {
 		if h.sweepDown(readSteps(tree), got); !slices.Equal(got, want) {
 			t.Fatalf("from %v over %v:\ngot  %v\nwant %v", origin, arcs, got, want)
 		}
-		for v, cost := range (Server{}).Router(nodes, arcs).Reached(origin) {
+		for v, cost := range New(BuiltIn{}, nodes, arcs).Reached(origin) {
 			if math.IsInf(cost, 1) != math.IsInf(want[v], 1) {
 				t.Fatalf("from %v over %v: node %d is reached at %v, want %v", origin, arcs, v, cost, want[v])
 			}
@@ -94,7 +94,7 @@ func TestContractionCanBeCancelled(t *testing.T) {
 
 func TestRoutesEqualPlainPgRoutingOnTheWholeGraph(t *testing.T) {
 	pool := pgtest.New(t)
-	server, err := FindServer(t.Context(), pool, pool)
+	server, err := FindPgRouting(t.Context(), pool, pool)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,7 +113,7 @@ func TestRoutesEqualPlainPgRoutingOnTheWholeGraph(t *testing.T) {
 			LEFT JOIN pgr_dijkstraCost('SELECT * FROM arcs', $1::bigint, ARRAY(SELECT generate_series(0, $2::integer))) ON end_vid = v`, start, nodes-1))
 	}
 	for k, limit := range []float64{0, 25, math.Inf(1), 40} {
-		cached, err := server.Router(nodes, arcs).Route(t.Context(), origins, limit, func() Visitor {
+		check := func() Visitor {
 			return func(origin int, costs []float64) error {
 				for v, cost := range costs {
 					if right := want[origin][v]; cost != right && min(cost, right) <= limit {
@@ -122,9 +122,11 @@ func TestRoutesEqualPlainPgRoutingOnTheWholeGraph(t *testing.T) {
 				}
 				return nil
 			}
-		})
-		if err != nil || cached != (k == 3) {
-			t.Errorf("within %v: cached %v, error %v", limit, cached, err)
+		}
+		for _, engine := range []Engine{server, BuiltIn{}} {
+			if cached, err := New(engine, nodes, arcs).Route(t.Context(), origins, limit, check); err != nil || cached != (k == 3 && engine == server) {
+				t.Errorf("%T within %v: cached %v, error %v", engine, limit, cached, err)
+			}
 		}
 	}
 }

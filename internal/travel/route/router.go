@@ -3,99 +3,57 @@ package route
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"runtime"
 	"slices"
-	"strings"
 	"sync"
-	"sync/atomic"
-
-	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgxpool"
-	"golang.org/x/sync/errgroup"
-
-	"github.com/pgsiting/pgsiting/internal/db"
-	"github.com/pgsiting/pgsiting/internal/fault"
-	"github.com/pgsiting/pgsiting/internal/travel/cache"
 )
 
-const (
-	// From pgRouting 3.6 on, a search passes over all vertices for each one that it reaches, and cannot be
-	// cancelled meanwhile. scansPerCall holds a call to about a fifth of a second of that.
-	scansPerCall = 100_000_000
-	// maxStarts bounds the vertices that a call adds to the core, and the rows that it returns.
-	maxStarts = 128
-	// maxStored is the size of the largest hierarchy that is cached, well within what PostgreSQL can send.
-	maxStored = 400 << 20
-	// maxConnections is the most that one question routes on at once.
-	maxConnections = 8
-)
+// Engine searches the core of a hierarchy. Both engines make the same additions in the same order,
+// so their costs are equal to the last bit.
+type Engine interface {
+	// contract returns a graph's hierarchy.
+	contract(ctx context.Context, nodes int, arcs []Arc) (*hierarchy, error)
+	// route is Router.Route.
+	route(ctx context.Context, h *hierarchy, origins [][]Step, limit float64, newVisitor func() Visitor) (cached bool, err error)
+}
 
-// Router routes over one graph. It keeps no state in any session, so it works behind PgBouncer in
-// transaction mode, and leaves nothing to clear up if the process dies.
+// Router routes over one graph. It is safe for concurrent use.
 type Router struct {
-	Server
-	nodes int
-	arcs  []Arc
+	engine Engine
+	nodes  int
+	arcs   []Arc
 
-	// The first call of Route sets the hierarchy, and the key of its core.
+	// The first call of Route sets the hierarchy.
 	preparing sync.Mutex
-	*hierarchy
-	key cache.Key
+	hierarchy *hierarchy
 }
 
-// Server is a database that can route.
-type Server struct {
-	pool *pgxpool.Pool
-	// start is the result column of pgr_drivingDistance that names the start.
-	start db.Fragment
+// New returns a router for a graph. It does no work yet.
+func New(engine Engine, nodes int, arcs []Arc) *Router {
+	return &Router{engine: engine, nodes: nodes, arcs: arcs}
 }
 
-// FindServer checks through q that the pool's database has pgRouting.
-func FindServer(ctx context.Context, q db.Querier, pool *pgxpool.Pool) (Server, error) {
-	version, err := db.RequireExtension(ctx, q, "pgrouting")
-	if err != nil {
-		return Server{}, err
+// Visitor takes the costs from one origin to every node. Those up to the limit are exact, and the
+// rest are over it. It must not keep the slice.
+type Visitor func(origin int, costs []float64) error
+
+// Route finds the costs from each origin, which is the nodes that it can start at and the cost of
+// getting to each. It calls newVisitor once for each goroutine that it uses. It reports whether
+// the cache held everything.
+func (r *Router) Route(ctx context.Context, origins [][]Step, limit float64, newVisitor func() Visitor) (cached bool, err error) {
+	if err = r.prepare(ctx); err == nil {
+		cached, err = r.engine.route(ctx, r.hierarchy, origins, limit, newVisitor)
 	}
-	start, err := startColumn(version)
-	return Server{pool, start}, err
+	return cached, cmp.Or(ctx.Err(), err)
 }
 
-// Router returns a router for a graph. It asks nothing of the database yet.
-func (s Server) Router(nodes int, arcs []Arc) *Router {
-	return &Router{Server: s, nodes: nodes, arcs: arcs}
-}
-
-// prepare takes the hierarchy from the cache, or else builds it.
-func (r *Router) prepare(ctx context.Context) error {
+func (r *Router) prepare(ctx context.Context) (err error) {
 	r.preparing.Lock()
 	defer r.preparing.Unlock()
-	if r.hierarchy != nil {
-		return nil
-	}
-	key := graphKey("hierarchy 1", r.nodes, r.arcs)
-	bodies, err := cache.Get(ctx, r.pool, 0, key)
-	if err != nil {
-		return err
-	}
-	var h *hierarchy
-	if body, ok := bodies[key]; ok {
-		h, err = parseHierarchy(body), cache.Touch(ctx, r.pool, key)
-	} else if h, err = contract(ctx, r.nodes, r.arcs); err == nil {
-		if body := h.bytes(); len(body) <= maxStored {
-			err = cache.Put(ctx, r.pool, "hierarchy", 0, cache.Entry{Key: key, Body: body})
-		}
-	}
-	if err == nil {
-		r.hierarchy, r.key = h, graphKey("graph 1", len(h.core), h.coreArcs)
+	if r.hierarchy == nil {
+		r.hierarchy, err = r.engine.contract(ctx, r.nodes, r.arcs)
 	}
 	return err
-}
-
-func graphKey(format string, nodes int, arcs []Arc) cache.Key {
-	return cache.KeyOf(format, appendArcs(appendNumbers(nil, int32(nodes)), arcs))
 }
 
 // Reached returns the costs of some route from the origin to each node, which are finite exactly
@@ -117,192 +75,4 @@ func (r *Router) Reached(origin []Step) []float64 {
 		}
 	}
 	return costs
-}
-
-func startColumn(version string) (db.Fragment, error) {
-	var major, minor int
-	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err != nil || major < 3 {
-		return "", fault.Input("pgRouting %s is too old; install 3.4 or later, and run ALTER EXTENSION pgrouting UPDATE", version)
-	}
-	if major == 3 && minor < 6 {
-		return "from_v", nil
-	}
-	return "start_vid", nil
-}
-
-// Visitor takes the costs from one origin to every node. Those up to the limit are exact, and the
-// rest are over it. It must not keep the slice.
-type Visitor func(origin int, costs []float64) error
-
-// Route finds the costs from each origin, which is the nodes that it can start at and the cost of
-// getting to each. It calls newVisitor once for each goroutine that it uses. It reports whether
-// the cache held everything.
-func (r *Router) Route(ctx context.Context, origins [][]Step, limit float64, newVisitor func() Visitor) (cached bool, err error) {
-	if err := r.prepare(ctx); err != nil {
-		return false, cmp.Or(ctx.Err(), err)
-	}
-	// The size does not depend on this machine, so that workers with one question wait on one lock.
-	size := max(1, min(scansPerCall/max(1, len(r.core)*len(r.core)), maxStarts, max(8, (len(origins)+maxConnections-1)/maxConnections)))
-	var (
-		next   atomic.Int64
-		routed atomic.Bool
-	)
-	group, together := errgroup.WithContext(ctx)
-	for range min(max(2, runtime.GOMAXPROCS(0)), maxConnections, max(1, int(r.pool.Config().MaxConns)/2)) {
-		group.Go(func() error {
-			visit, costs := newVisitor(), make([]float64, r.nodes)
-			for first := int(next.Add(1)-1) * size; first < len(origins); first = int(next.Add(1)-1) * size {
-				batch := make([]search, min(size, len(origins)-first))
-				for k := range batch {
-					batch[k].entries = r.sweepUp(origins[first+k], costs)
-					batch[k].key = cache.KeyOf("tree 1", r.key[:], appendSteps(nil, batch[k].entries...))
-				}
-				if err := r.fill(together, batch, limit, &routed); err != nil {
-					return err
-				}
-				for k, s := range batch {
-					if err := together.Err(); err != nil {
-						return err
-					}
-					r.sweepUp(origins[first+k], costs)
-					r.sweepDown(readSteps(s.tree), costs)
-					if err := visit(first+k, costs); err != nil {
-						return err
-					}
-				}
-			}
-			return nil
-		})
-	}
-	err = group.Wait()
-	return !routed.Load(), cmp.Or(ctx.Err(), err)
-}
-
-// search is one origin's search of the core. Its key is a hash of all that its tree depends on.
-type search struct {
-	key     cache.Key
-	entries []Step
-	// tree is the steps to the core's nodes, as appendSteps writes them.
-	tree []byte
-	done bool
-}
-
-// fill gives each search its tree, from the cache or else from pgRouting.
-func (r *Router) fill(ctx context.Context, batch []search, limit float64, routed *atomic.Bool) error {
-	missing, err := recall(ctx, r.pool, batch, limit)
-	if len(missing) == 0 || err != nil {
-		return err
-	}
-	// Stored inside the transaction, the graph would keep the other batches waiting until it ended.
-	if err := r.holdGraph(ctx, r.pool); err != nil {
-		return err
-	}
-	var keys []byte
-	for _, s := range batch {
-		keys = append(keys, s.key[:]...)
-	}
-	return cache.Alone(ctx, r.pool, cache.KeyOf("batch", keys), func(tx pgx.Tx) error {
-		if missing, err = recall(ctx, tx, batch, limit); len(missing) == 0 || err != nil {
-			return err
-		}
-		routed.Store(true)
-		if err := r.ask(ctx, tx, missing, limit); err != nil {
-			return err
-		}
-		entries := make([]cache.Entry, len(missing))
-		for k, s := range missing {
-			entries[k] = cache.Entry{Key: s.key, Body: s.tree}
-		}
-		return cache.Put(ctx, tx, "routes", limit, entries...)
-	})
-}
-
-// recall takes what it can from the cache, and returns the searches that are left.
-func recall(ctx context.Context, q db.Querier, batch []search, limit float64) (missing []*search, err error) {
-	var keys []cache.Key
-	for _, s := range batch {
-		if !s.done {
-			keys = append(keys, s.key)
-		}
-	}
-	bodies, err := cache.Get(ctx, q, limit, keys...)
-	for k := range batch {
-		s := &batch[k]
-		if body, ok := bodies[s.key]; ok {
-			s.tree, s.done = body, true
-		}
-		if !s.done && len(s.entries) > 0 {
-			missing = append(missing, s)
-		}
-	}
-	if len(bodies) > 0 && err == nil {
-		err = cache.Touch(ctx, q, keys...)
-	}
-	return missing, err
-}
-
-// ask runs pgRouting. Each search starts from a vertex of its own, with one-way arcs to its entries:
-// so no start is missing from the graph, and no route can pass through another's start.
-func (r *Router) ask(ctx context.Context, tx pgx.Tx, searches []*search, limit float64) error {
-	if err := r.holdGraph(ctx, tx); err != nil {
-		return err
-	}
-	var arcs []Arc
-	starts := make([]int64, len(searches))
-	for k, s := range searches {
-		starts[k], s.tree = int64(len(r.core)+k), []byte{}
-		for _, entry := range s.entries {
-			arcs = append(arcs, Arc{int32(starts[k]), entry.Node, entry.Cost})
-		}
-	}
-	from, to, costs := columnsOf(arcs)
-	// The server would round the costs if it wrote them itself with extra_float_digits at 0.
-	written := "{" + strings.ReplaceAll(strings.Trim(fmt.Sprint(costs), "[]"), " ", ",") + "}"
-	// With an infinite limit pgRouting would return the unreachable vertices too.
-	rows, _ := tx.Query(ctx, db.SQL("travel.driving_distance", db.Parts{"start": r.start}),
-		r.key[:], from, to, written, starts, min(max(limit, 1e-9), 1e300), len(r.core))
-	var (
-		start int
-		nodes []int32
-		found []float64
-	)
-	_, err := pgx.ForEachRow(rows, []any{&start, &nodes, &found}, func() error {
-		s := searches[start-len(r.core)]
-		s.tree = make([]byte, 0, stepBytes*len(nodes))
-		for k, node := range nodes {
-			s.tree = appendSteps(s.tree, Step{node, found[k]})
-		}
-		return nil
-	})
-	if err != nil {
-		return fmt.Errorf("routing with pgr_drivingDistance: %w", err)
-	}
-	for _, s := range searches {
-		if len(s.tree) == 0 && slices.ContainsFunc(s.entries, func(entry Step) bool { return entry.Cost < limit }) {
-			return errors.New("pgr_drivingDistance returned nothing for a start that has roads in reach")
-		}
-	}
-	return nil
-}
-
-// holdGraph makes sure that the core is in the database, and stays there until q's transaction ends.
-func (r *Router) holdGraph(ctx context.Context, q db.Querier) error {
-	for {
-		held, err := q.Exec(ctx, db.SQL("travel.hold_graph"), r.key[:])
-		if err != nil || held.RowsAffected() > 0 {
-			return err
-		}
-		from, to, costs := columnsOf(r.coreArcs)
-		if _, err := q.Exec(ctx, db.SQL("travel.put_graph"), r.key[:], from, to, costs); err != nil {
-			return err
-		}
-	}
-}
-
-func columnsOf(arcs []Arc) (from, to []int32, costs []float64) {
-	from, to, costs = make([]int32, len(arcs)), make([]int32, len(arcs)), make([]float64, len(arcs))
-	for k, a := range arcs {
-		from[k], to[k], costs[k] = a.From, a.To, a.Cost
-	}
-	return from, to, costs
 }

@@ -1,0 +1,96 @@
+package route
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"math"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// BuiltIn is the engine that searches in memory, on all cores. It asks nothing of the database, and caches nothing.
+type BuiltIn struct{}
+
+func (BuiltIn) contract(ctx context.Context, nodes int, arcs []Arc) (*hierarchy, error) {
+	return contract(ctx, nodes, arcs)
+}
+
+func (BuiltIn) route(ctx context.Context, h *hierarchy, origins [][]Step, limit float64, newVisitor func() Visitor) (cached bool, err error) {
+	var next atomic.Int64
+	core := coreGraphOf(h)
+	group, together := errgroup.WithContext(ctx)
+	for range min(runtime.GOMAXPROCS(0), len(origins)) {
+		group.Go(func() error {
+			visit, costs := newVisitor(), make([]float64, h.nodes())
+			search := coreSearch{coreGraph: core, found: make([]float64, len(h.core))}
+			for k := int(next.Add(1) - 1); k < len(origins); k = int(next.Add(1) - 1) {
+				h.sweepDown(search.from(h.sweepUp(origins[k], costs), limit), costs)
+				if err := cmp.Or(together.Err(), visit(k, costs)); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	return false, group.Wait()
+}
+
+// coreGraph holds the core's arcs in compressed sparse rows: those from v are steps[first[v]:first[v+1]].
+type coreGraph struct {
+	first []int32
+	steps []Step
+}
+
+// coreGraphOf relies on the core's arcs being in the order of the nodes that they leave.
+func coreGraphOf(h *hierarchy) coreGraph {
+	g := coreGraph{make([]int32, len(h.core)+1), make([]Step, len(h.coreArcs))}
+	for k, a := range h.coreArcs {
+		g.first[a.From+1]++
+		g.steps[k] = Step{a.To, a.Cost}
+	}
+	for v := range h.core {
+		g.first[v+1] += g.first[v]
+	}
+	return g
+}
+
+// coreSearch is Dijkstra's search of the core.
+type coreSearch struct {
+	coreGraph
+	found []float64
+	queue stepHeap
+}
+
+// from yields the nodes within limit of the entries, each with its least cost.
+func (s *coreSearch) from(entries []Step, limit float64) iter.Seq[Step] {
+	return func(yield func(Step) bool) {
+		for v := range s.found {
+			s.found[v] = math.Inf(1)
+		}
+		s.queue = s.queue[:0]
+		for _, entry := range entries {
+			s.reach(entry.Node, entry.Cost, limit)
+		}
+		for len(s.queue) > 0 {
+			next := s.queue.pop()
+			if next.Cost > s.found[next.Node] {
+				continue
+			} else if !yield(next) {
+				return
+			}
+			for _, step := range s.steps[s.first[next.Node]:s.first[next.Node+1]] {
+				s.reach(step.Node, next.Cost+step.Cost, limit)
+			}
+		}
+	}
+}
+
+func (s *coreSearch) reach(node int32, cost, limit float64) {
+	if cost < s.found[node] && cost <= limit {
+		s.found[node] = cost
+		s.queue.push(Step{node, cost})
+	}
+}

@@ -31,6 +31,7 @@ type commands struct {
 
 	Worker workerCommand `cmd:"" help:"Work off queued runs."`
 
+	Import  importCommand  `cmd:"" help:"Load a file into a table, and say how it was read."`
 	Prepare prepareCommand `cmd:"" help:"Make candidates or demand from a map, screen candidates, or calibrate travel."`
 	Doctor  doctorCommand  `cmd:"" help:"Check the connection, versions and privileges. It changes nothing."`
 

@@ -30,10 +30,18 @@ func (e *env) database(ctx context.Context) (_ *pgxpool.Pool, err error) {
 	if e.pool != nil {
 		return e.pool, nil
 	}
-	if e.pool, err = db.Open(ctx, e.url); err != nil {
+	if _, err := e.connect(ctx); err != nil {
 		return nil, err
 	}
 	return e.pool, db.Migrate(ctx, e.pool)
+}
+
+// connect is database for a command that needs none of the product's schemas.
+func (e *env) connect(ctx context.Context) (_ *pgxpool.Pool, err error) {
+	if e.pool == nil {
+		e.pool, err = db.Open(ctx, e.url)
+	}
+	return e.pool, err
 }
 
 func (e *env) close() {

@@ -3,12 +3,8 @@ package publish
 import (
 	"bytes"
 	"context"
-	"encoding/hex"
 	"fmt"
 	"io"
-	"math"
-	"reflect"
-	"strconv"
 
 	"github.com/jackc/pgx/v5"
 
@@ -51,7 +47,7 @@ func (r *rowReader) Read(p []byte) (n int, err error) {
 	for ; r.pending.Len() < len(p) && r.next < r.rows; r.next++ {
 		line := r.pending.AvailableBuffer()
 		for _, value := range r.values {
-			line = append(appendValue(line, value(r.next)), '\t')
+			line = append(db.AppendCopyValue(line, value(r.next)), '\t')
 		}
 		line[len(line)-1] = '\n'
 		r.pending.Write(line)
@@ -60,45 +56,4 @@ func (r *rowReader) Read(p []byte) (n int, err error) {
 		return 0, io.EOF
 	}
 	return r.pending.Read(p)
-}
-
-func appendValue(line []byte, value any) []byte {
-	const null = `\N`
-	v := reflect.Indirect(reflect.ValueOf(value))
-	switch {
-	case !v.IsValid():
-		return append(line, null...)
-	case v.CanFloat():
-		if math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0) {
-			return append(line, null...)
-		}
-		return strconv.AppendFloat(line, v.Float(), 'g', -1, 64)
-	case v.CanInt():
-		return strconv.AppendInt(line, v.Int(), 10)
-	case v.Kind() == reflect.Bool:
-		return strconv.AppendBool(line, v.Bool())
-	case v.Kind() == reflect.String:
-		return appendText(line, v.String())
-	case v.IsNil():
-		return append(line, null...)
-	}
-	return hex.AppendEncode(line, v.Bytes())
-}
-
-func appendText(line []byte, text string) []byte {
-	for i := range len(text) {
-		switch c := text[i]; c {
-		case '\\':
-			line = append(line, `\\`...)
-		case '\t':
-			line = append(line, `\t`...)
-		case '\n':
-			line = append(line, `\n`...)
-		case '\r':
-			line = append(line, `\r`...)
-		default:
-			line = append(line, c)
-		}
-	}
-	return line
 }

@@ -1,0 +1,7 @@
+// Package formats lists the kinds of file that can be imported.
+package formats
+
+import "github.com/pgsiting/pgsiting/internal/ingest"
+
+// All is in the order in which a file is matched, so the least particular kind is last.
+var All = []ingest.Format{}

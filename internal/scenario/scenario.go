@@ -37,6 +37,8 @@ type Scenario struct {
 	Change       *Change       `json:"change,omitempty" doc:"How many stations to add, move or close, in place of open. Today's count + add − close are open, and at most move + close of today's stations shut."`
 	Phases       []int         `json:"phases,omitempty" min:"0" max:"100000" doc:"How many stations to build in each phase, in place of open. The phases are optimised together, for the best sum of their objectives."`
 	Alternatives *Alternatives `json:"alternatives,omitempty" doc:"List the best few plans that really differ."`
+
+	Fleet *Fleet `json:"fleet,omitempty" doc:"The table of today's units, with each one's station, type, crew and hours."`
 }
 
 // PlanSite is an open station of a given plan.
@@ -102,6 +104,9 @@ func (s *Scenario) Check(path string) error {
 		return err
 	}
 	if err := s.checkCandidates(path); err != nil {
+		return err
+	}
+	if err := s.checkFleet(path); err != nil {
 		return err
 	}
 	return s.checkDistricts(path)

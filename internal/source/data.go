@@ -21,6 +21,8 @@ type Data struct {
 	Sites []Site
 	// SiteKeyType is the SQL type that can hold the keys of both stations and candidates.
 	SiteKeyType string
+	// Fleet is nil if the scenario has none.
+	Fleet *Fleet
 	// Districts is nil if the scenario has no such layer.
 	Districts *Districts
 	// OwnDistrict says that each site serves only the demand of its own district.

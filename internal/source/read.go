@@ -36,6 +36,11 @@ func Read(ctx context.Context, tables *catalog.Catalog, s *scenario.Scenario) (*
 	if err := r.points(ctx, s.Candidates); err != nil {
 		return nil, err
 	}
+	if s.Fleet != nil {
+		if err := r.fleet(ctx, s.Fleet); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.partDemand(ctx, s); err != nil {
 		return nil, err
 	}

@@ -10,3 +10,6 @@ FROM {{from}} WHERE {{where}} ORDER BY {{order}}
 
 -- name: point
 SELECT ST_X(point), ST_Y(point) FROM ST_Transform(ST_SetSRID(ST_MakePoint($1, $2), 4326), $3::integer) point
+
+-- name: fleet
+SELECT {{key}}, {{blank}}, {{values}} FROM {{from}} WHERE {{where}} ORDER BY {{order}}

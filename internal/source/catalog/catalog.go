@@ -73,10 +73,11 @@ func (c *Catalog) offered(r *relation) bool { return r.Readable && c.policy.allo
 // Resolve finds a table and applies its conditions. The field, such as "demand" or
 // "travel.matrix", is where the scenario names it, and begins every message about it.
 func (c *Catalog) Resolve(ctx context.Context, field string, rows scenario.Rows) (*Table, error) {
-	return c.resolve(ctx, field, rows, "")
+	return c.Identified(ctx, field, rows, "")
 }
 
-func (c *Catalog) resolve(ctx context.Context, field string, rows scenario.Rows, id string) (*Table, error) {
+// Identified is Resolve for rows that a column may identify. If id is empty, the key is guessed.
+func (c *Catalog) Identified(ctx context.Context, field string, rows scenario.Rows, id string) (*Table, error) {
 	if err := c.load(ctx); err != nil {
 		return nil, err
 	}
@@ -111,7 +112,7 @@ func (c *Catalog) resolve(ctx context.Context, field string, rows scenario.Rows,
 
 // Keyed is Resolve for a layer whose geometry is optional: Layer.Geometry is nil if it has none.
 func (c *Catalog) Keyed(ctx context.Context, field string, layer scenario.Layer) (*Layer, error) {
-	t, err := c.resolve(ctx, field, layer.Rows, layer.ID)
+	t, err := c.Identified(ctx, field, layer.Rows, layer.ID)
 	if err != nil {
 		return nil, err
 	}

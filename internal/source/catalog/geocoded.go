@@ -17,7 +17,7 @@ func (c *Catalog) Geocoded(ctx context.Context, field string, layer scenario.Lay
 	if !fault.IsInput(refusal) {
 		return strict, refusal
 	}
-	t, err := c.resolve(ctx, field, layer.Rows, layer.ID)
+	t, err := c.Identified(ctx, field, layer.Rows, layer.ID)
 	if err != nil {
 		return nil, refusal
 	}

@@ -137,6 +137,23 @@ func (t *Table) Key(ctx context.Context) (*Key, error) {
 	return nil, first
 }
 
+// OptionalKey is Key for a table that needs none, and gives nil if no column will do. It never takes
+// a column that refers to another table, and last tries a column of names, which may be nil.
+func (t *Table) OptionalKey(ctx context.Context, reference, names *Column) (*Key, error) {
+	t.keys = slices.DeleteFunc(t.keys, func(k *Key) bool { return len(k.Columns) == 1 && k.Columns[0] == reference })
+	if names != nil && names != reference {
+		t.keys = append(t.keys, newKey(false, names))
+	}
+	for _, key := range t.keys {
+		if count, _, err := t.duplicates(ctx, key); err != nil || count == 0 {
+			t.keys = []*Key{key}
+			return key, err
+		}
+	}
+	t.keys = nil
+	return nil, nil
+}
+
 func (t *Table) duplicates(ctx context.Context, key *Key) (count int, repeated []string, err error) {
 	if key.certain {
 		return 0, nil, nil

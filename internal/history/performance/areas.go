@@ -47,7 +47,7 @@ func (s *study) addStations() {
 }
 
 // addOverlaps takes a call to be in progress from when it is received until its last unit is available.
-func (s *study) addOverlaps(runs []run) {
+func (s *study) addOverlaps(runs []history.Run) {
 	var (
 		// ends holds those of the calls in progress, in rising order.
 		ends  []float64
@@ -70,15 +70,15 @@ func (s *study) addOverlaps(runs []run) {
 	areas := s.grouping(ByArea)
 	busyUntil, overlapping := slices.Repeat([]float64{math.Inf(-1)}, len(s.Stations)), make([]float64, len(s.Stations))
 	for _, call := range s.records.Calls {
-		if at := s.spellAt(call.Received); at != spell {
+		if at := s.spells.At(call.Received); at != spell {
 			if spell >= 0 {
-				advance(s.spells[spell].to)
+				advance(s.spells[spell].To)
 			}
-			spell, now, ends = at, s.spells[at].from, nil
+			spell, now, ends = at, s.spells[at].From, nil
 		}
 		end := call.Received
 		for _, r := range runs[call.First:][:len(call.Rows)] {
-			end = max(end, r.to)
+			end = max(end, r.To)
 		}
 		advance(call.Received)
 		level().Calls++
@@ -91,7 +91,7 @@ func (s *study) addOverlaps(runs []run) {
 			busyUntil[area] = max(busyUntil[area], end)
 		}
 	}
-	advance(s.spells[spell].to)
+	advance(s.spells[spell].To)
 	for i := range s.Stations {
 		s.Stations[i].Overlapping = optional.Ratio(overlapping[i], float64(s.Stations[i].Calls))
 	}

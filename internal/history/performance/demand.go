@@ -44,7 +44,7 @@ func (s *study) addDemand() {
 		service  mean
 	)
 	for k, call := range calls {
-		seconds, reason := s.busySeconds(call.First)
+		seconds, reason := call.Rows[0].BusySeconds()
 		if reason == "" {
 			service.add(seconds / 60)
 		}

@@ -47,9 +47,7 @@ type study struct {
 	several bool
 	// groupings holds those that the records allow, in the order of a report.
 	groupings []*grouping
-	spells    []span
-	// coveredOfWeek is how many hours the spells hold of each hour of the week.
-	coveredOfWeek [7 * 24]float64
+	spells    history.Spells
 	// late has the times of the standard that the map shows, and lateAfter its limit.
 	late      []sample
 	lateAfter float64

@@ -1,7 +1,8 @@
 -- name: exists
 SELECT to_regnamespace('city') IS NOT NULL,
-       coalesce(obj_description(to_regnamespace('city'), 'pg_namespace') LIKE 'A generated town for the pgsiting demo.%', false)
-           AND to_regclass('city.responses') IS NULL
+       ARRAY(SELECT name FROM unnest(ARRAY['apparatus', 'hospitals', 'block_risks', 'responses']) name
+             WHERE to_regclass('city.' || name) IS NULL
+               AND obj_description(to_regnamespace('city'), 'pg_namespace') LIKE 'A generated town for the pgsiting demo.%')
 
 -- name: create
 CREATE SCHEMA city;
@@ -80,11 +81,21 @@ COMMENT ON TABLE city.hazmat_routes IS 'Generated routes of hazardous goods, wit
 ANALYZE city.roads, city.incidents, city.fire_stations, city.vacant_lots, city.boundary, city.water, city.parks,
         city.districts, city.zones, city.hazmat_routes
 
+-- name: create_apparatus
+CREATE TABLE city.apparatus (id text PRIMARY KEY, station_id integer, type text, crew integer, hours text);
+COMMENT ON TABLE city.apparatus IS 'Generated engines, ladders and ambulances. A unit with no hours is always on duty.'
+
+-- name: create_hospitals
+CREATE TABLE city.hospitals (id integer PRIMARY KEY, name text, geom geometry(Point, 32631));
+COMMENT ON TABLE city.hospitals IS 'Generated hospitals.'
+
+-- name: create_block_risks
+CREATE TABLE city.block_risks (id integer PRIMARY KEY, population integer, risk text, geom geometry(Point, 32631));
+COMMENT ON TABLE city.block_risks IS 'The blocks, each with a generated class of risk: HOUSES, FLATS or HIGH_RISE.'
+
 -- name: create_responses
 CREATE TABLE city.responses (
     id integer PRIMARY KEY, call integer, unit text, unit_type text, station_id integer, priority integer, category text,
-    received timestamp, dispatched timestamp, en_route timestamp, on_scene timestamp, available timestamp, geom geometry(Point, 32631))
-
--- name: finish_responses
-COMMENT ON TABLE city.responses IS 'A generated year of dispatch records, with a row for each unit sent. Priority 1 is an emergency. A few rows are untidy on purpose.';
-ANALYZE city.responses (id, priority, category)
+    received timestamp, dispatched timestamp, en_route timestamp, on_scene timestamp, left_scene timestamp, at_hospital timestamp,
+    available timestamp, geom geometry(Point, 32631));
+COMMENT ON TABLE city.responses IS 'A generated year of dispatch records, with a row for each unit sent. Priority 1 is an emergency. A few rows are untidy on purpose.'

@@ -7,6 +7,7 @@ import (
 	_ "embed"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -26,22 +27,32 @@ const (
 	incidentCount = 6000
 )
 
-// Build creates schema city with the town's tables, in one transaction. A town that lacks its
-// dispatch records gets them. Any other schema of that name is left as it is, so Build is meant
-// for a private cluster only.
+// Build creates schema city with the town's tables, in one transaction. A town that an earlier
+// release built gets the tables that it lacks. Any other schema of that name is left as it is, so
+// Build is meant for a private cluster only.
 func Build(ctx context.Context, pool *pgxpool.Pool) error {
 	err := pgx.BeginFunc(ctx, pool, func(tx pgx.Tx) error {
-		var hasSchema, lacksRecords bool
-		if err := tx.QueryRow(ctx, db.SQL("demotown.exists")).Scan(&hasSchema, &lacksRecords); err != nil || hasSchema && !lacksRecords {
+		var (
+			hasSchema bool
+			lacks     []string
+		)
+		if err := tx.QueryRow(ctx, db.SQL("demotown.exists")).Scan(&hasSchema, &lacks); err != nil || hasSchema && len(lacks) == 0 {
 			return err
 		}
-		town, records := generate()
+		town, later := generate()
 		if !hasSchema {
 			if err := load(ctx, tx, db.SQL("demotown.create"), db.SQL("demotown.finish"), town...); err != nil {
 				return err
 			}
 		}
-		return load(ctx, tx, db.SQL("demotown.create_responses"), db.SQL("demotown.finish_responses"), records)
+		for _, t := range later {
+			if name := t.name[1]; !hasSchema || slices.Contains(lacks, name) {
+				if err := load(ctx, tx, db.SQL("demotown.create_"+name), "ANALYZE "+t.name.Sanitize(), t); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
 	})
 	if err != nil {
 		return fmt.Errorf("cannot build the demo town: %w", err)
@@ -75,10 +86,14 @@ func newTable(name string, columns ...string) *table {
 
 func (t *table) add(values ...any) { t.rows = append(t.rows, values) }
 
-func generate() (town []*table, records *table) {
+// generate gives the tables that every release has, and those that a town may lack.
+func generate() (town, later []*table) {
 	random := rand.New(rand.NewPCG(8415, 1))
 	streets := layStreets(random)
 	blocks, incidents, places := settle(streets, random)
 	stations, lots, homes := placeSites(streets, random)
-	return append(landTables(), streets.table(), blocks, incidents, stations, lots), responses(streets, homes, places)
+	hospitals, wards := placeHospitals(streets, random)
+	apparatus, units := fleet()
+	return append(landTables(), streets.table(), blocks, incidents, stations, lots),
+		[]*table{apparatus, hospitals, classBlocks(places, random), responses(streets, units, homes, wards, places)}
 }

@@ -66,13 +66,24 @@ func settle(n *network, random *rand.Rand) (blocks, incidents *table, places []p
 	return blocks, incidents, places
 }
 
-// placeSites stands today's stations in the older quarters, which the town has outgrown, and
-// scatters vacant lots along the main streets.
-func placeSites(n *network, random *rand.Rand) (stations, lots *table, homes []point) {
-	main := slices.DeleteFunc(n.connected(), func(s street) bool {
+// mainStreets are those along which a large building could stand.
+func (n *network) mainStreets() []street {
+	return slices.DeleteFunc(n.connected(), func(s street) bool {
 		a, b := n.ends(s)
 		return s.class == local || !buildable(a, 60) || !buildable(b, 60) || !boundary.holds(a, -600)
 	})
+}
+
+func (n *network) closestOf(streets []street, p point) street {
+	return slices.MinFunc(streets, func(s, t street) int {
+		return int(n.junctions[s.from].distance(p) - n.junctions[t.from].distance(p))
+	})
+}
+
+// placeSites stands today's stations in the older quarters, which the town has outgrown, and
+// scatters vacant lots along the main streets.
+func placeSites(n *network, random *rand.Rand) (stations, lots *table, homes []point) {
+	main := n.mainStreets()
 	var taken []point
 	landPrice := func(p point) float64 { return 1000 * math.Round(600+220*density(p)+250*random.Float64()) }
 
@@ -87,10 +98,7 @@ func placeSites(n *network, random *rand.Rand) (stations, lots *table, homes []p
 		{"Orchards", point{2400, 2900}, 1}, {"Millside", point{-2500, -2800}, 1}, {"Highcross", point{200, 3700}, 1},
 		{"Castle", point{-600, -1700}, 1},
 	} {
-		closest := slices.MinFunc(main, func(s, t street) int {
-			return int(n.junctions[s.from].distance(station.near) - n.junctions[t.from].distance(station.near))
-		})
-		p := n.beside(closest, random)
+		p := n.beside(n.closestOf(main, station.near), random)
 		taken = append(taken, p)
 		stations.add(i+1, station.name, capacity, landPrice(p)/2, station.units, 4, shape(p))
 	}

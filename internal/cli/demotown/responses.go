@@ -16,11 +16,12 @@ var dispatching = synthetic.Parameters{
 	Fires:    0.07, Untidy: 0.03, Seed: 8415,
 }
 
-// responses generates a year of dispatch records, in which each call gets the closest free engine.
-func responses(n *network, stations, places []point) *table {
+// responses generates a year of dispatch records, in which each call gets the closest free units that it needs.
+// The way to a hospital is taken to be as long as the way from it.
+func responses(n *network, units []synthetic.Unit, stations, hospitals, places []point) *table {
 	var fromStation [][]float64
 	reached := n.reachable(0, -1)
-	for _, station := range stations {
+	for _, station := range slices.Concat(stations, hospitals) {
 		fromStation = append(fromStation, n.secondsFrom(n.join(station, reached)))
 	}
 	risks, joins := make([]float64, len(places)), make([]join, len(places))
@@ -34,14 +35,21 @@ func responses(n *network, stations, places []point) *table {
 		}
 		return min(seconds[j.from]+j.before, seconds[j.to]+j.after)
 	}
+	city := synthetic.City{Stations: len(stations), Places: risks, Cost: cost, Fleet: units, ToHospital: func(place int) float64 {
+		least := math.Inf(1)
+		for h := range hospitals {
+			least = min(least, cost(len(stations)+h, place))
+		}
+		return least
+	}}
 	t := newTable("responses", "id", "call", "unit", "unit_type", "station_id", "priority", "category",
-		"received", "dispatched", "en_route", "on_scene", "available", "geom")
-	for i, r := range synthetic.Generate(synthetic.City{Stations: len(stations), Places: risks, Cost: cost}, dispatching) {
+		"received", "dispatched", "en_route", "on_scene", "available", "left_scene", "at_hospital", "geom")
+	for i, r := range synthetic.Generate(city, dispatching) {
 		var position any
 		if r.Place >= 0 {
 			position = shape(places[r.Place])
 		}
-		t.add(slices.Concat([]any{i + 1, r.Call, r.Unit, "ENGINE", r.Station + 1, r.Priority, r.Category}, r.Stamps(), []any{position})...)
+		t.add(slices.Concat([]any{i + 1, r.Call, r.Unit, r.Type, r.Station + 1, r.Priority, r.Category}, r.Stamps(), r.TransportStamps(), []any{position})...)
 	}
 	return t
 }

@@ -20,6 +20,11 @@ type City struct {
 	Places []float64
 	// Cost is the route's cost from a station to a place. It is asked once for each pair that is needed.
 	Cost func(station, place int) float64
+	// Fleet, if there is one, answers each call with the closest free units of the types that it needs,
+	// and Parameters.Shares is not read.
+	Fleet []Unit
+	// ToHospital is the cost from a place to the closest hospital. If it is nil, no patient is carried.
+	ToHospital func(place int) float64
 }
 
 // Parameters are the truth that the records are drawn from.
@@ -65,28 +70,39 @@ type Row struct {
 	Priority                                          int
 	Unit, Category                                    string
 	Received, Dispatched, EnRoute, OnScene, Available time.Time
+	// These are set only with a fleet.
+	Type                  string
+	LeftScene, AtHospital time.Time
 }
 
 // Stamps returns the row's times in their order, as a table takes them: nil where they are missing.
 func (r Row) Stamps() []any {
-	stamps := make([]any, 5)
-	for k, stamp := range []time.Time{r.Received, r.Dispatched, r.EnRoute, r.OnScene, r.Available} {
+	return stamps([]time.Time{r.Received, r.Dispatched, r.EnRoute, r.OnScene, r.Available})
+}
+
+func stamps(times []time.Time) []any {
+	values := make([]any, len(times))
+	for k, stamp := range times {
 		if !stamp.IsZero() {
-			stamps[k] = stamp
+			values[k] = stamp
 		}
 	}
-	return stamps
+	return values
 }
 
 // Generate returns the rows of each call in turn.
 func Generate(city City, p Parameters) []Row {
 	g := &generator{City: city, Parameters: p, random: rand.New(rand.NewPCG(p.Seed, 1)),
-		routes: make([][]route, len(city.Places)), freeAt: make([][]time.Time, city.Stations)}
+		routes: make([][]route, len(city.Places)), freeAt: make([][]time.Time, city.Stations), unitFreeAt: make([]time.Time, len(city.Fleet))}
 	rows := make([]Row, 0, p.Calls+int(float64(p.Calls)*(2.1*p.Fires+p.Untidy)))
 	places, shares := runningTotals(city.Places), runningTotals(p.Shares)
 	for i, received := range g.receipts() {
 		call := Row{Call: i + 1, Place: g.draw(places), Received: received, Dispatched: g.after(received, 45, 0.5)}
 		units, onScene := g.classify(&call)
+		if city.Fleet != nil {
+			rows = g.sendFleet(rows, call, onScene)
+			continue
+		}
 		for _, r := range g.choose(call, shares, units) {
 			rows = g.spoil(append(rows, g.respond(call, r, onScene)))
 		}
@@ -107,6 +123,8 @@ type generator struct {
 	routes [][]route
 	// freeAt says when each unit of each station is next free.
 	freeAt [][]time.Time
+	// unitFreeAt says so of each unit of a fleet.
+	unitFreeAt []time.Time
 }
 
 func runningTotals(values []float64) []float64 {
@@ -159,15 +177,19 @@ func (g *generator) classify(call *Row) (units int, onScene float64) {
 	return 1, onScene
 }
 
+func (g *generator) routesTo(place int) []route {
+	if g.routes[place] == nil {
+		for station := range g.Stations {
+			g.routes[place] = append(g.routes[place], route{station, g.Cost(station, place)})
+		}
+		slices.SortStableFunc(g.routes[place], func(a, b route) int { return cmp.Compare(a.cost, b.cost) })
+	}
+	return g.routes[place]
+}
+
 // choose returns the routes of the stations that are sent.
 func (g *generator) choose(call Row, shares []float64, units int) []route {
-	if g.routes[call.Place] == nil {
-		for station := range g.Stations {
-			g.routes[call.Place] = append(g.routes[call.Place], route{station, g.Cost(station, call.Place)})
-		}
-		slices.SortStableFunc(g.routes[call.Place], func(a, b route) int { return cmp.Compare(a.cost, b.cost) })
-	}
-	routes := g.routes[call.Place]
+	routes := g.routesTo(call.Place)
 	if len(shares) > 0 {
 		routes = routes[min(g.draw(shares), len(routes)-1):]
 		return routes[:min(units, len(routes))]
@@ -184,16 +206,23 @@ func (g *generator) choose(call Row, shares []float64, units int) []route {
 	return free
 }
 
-// respond sends the station's first free unit, and gives it another if it has none: E3, then E3-2.
-func (g *generator) respond(row Row, r route, onScene float64) Row {
+// drive draws the times of a unit that has been dispatched along a route.
+func (g *generator) drive(row Row, r route, onScene float64) Row {
 	turnout := 60.0
 	if r.station < len(g.Turnouts) {
 		turnout = g.Turnouts[r.station]
 	}
-	row.Station, row.Unit = r.station, "E"+strconv.Itoa(r.station+1)
+	row.Station = r.station
 	row.EnRoute = g.after(row.Dispatched, turnout, TurnoutSpread)
 	row.OnScene = g.after(row.EnRoute, g.Median(r.cost), g.Spread)
 	row.Available = g.after(row.OnScene, onScene, 0.5)
+	return row
+}
+
+// respond sends the station's first free unit, and gives it another if it has none: E3, then E3-2.
+func (g *generator) respond(row Row, r route, onScene float64) Row {
+	row = g.drive(row, r, onScene)
+	row.Unit = "E" + strconv.Itoa(r.station+1)
 	unit := slices.IndexFunc(g.freeAt[r.station], func(t time.Time) bool { return !t.After(row.Dispatched) })
 	if unit < 0 {
 		unit, g.freeAt[r.station] = len(g.freeAt[r.station]), append(g.freeAt[r.station], time.Time{})
@@ -212,6 +241,7 @@ func (g *generator) spoil(rows []Row) []Row {
 	switch row := &rows[len(rows)-1]; g.random.IntN(7) {
 	case 0: // Cancelled on the way.
 		row.OnScene, row.Available = time.Time{}, row.OnScene
+		row.LeftScene, row.AtHospital = time.Time{}, time.Time{}
 	case 1:
 		row.EnRoute = time.Time{}
 	case 2: // Both keys pressed on arrival.

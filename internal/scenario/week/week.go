@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 )
 
 // Time counts the seconds from Monday 00:00.
@@ -19,6 +20,12 @@ const (
 )
 
 var dayNames = []string{"Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"}
+
+// Of returns a moment's time of the week on its own clock.
+func Of(local time.Time) Time {
+	hour, minute, second := local.Clock()
+	return Time(local.Weekday()+6)%7*Day + Time(hour)*Hour + Time(minute)*Minute + Time(second)
+}
 
 // String gives "Tuesday 03:00".
 func (t Time) String() string {

@@ -84,7 +84,7 @@ func dashboardSuite(ctx context.Context, b *bench) error {
 		words string
 		pause time.Duration
 	}{{"about once a second", time.Second}, {"with no pause", 0}} {
-		times, failures := dashboardLoad(ctx, url, queries, pace.pause, length)
+		times, failures := dashboardLoad(ctx, url, queries, dashboardClients, pace.pause, length)
 		if still, err := solving(); !still {
 			return errors.Join(errors.New("the background run is not solving"), err)
 		}
@@ -129,17 +129,17 @@ func dashboardServer(ctx context.Context, b *bench, database string) (url string
 }
 
 // dashboardLoad returns the sorted seconds of all requests, and the errors among them.
-func dashboardLoad(ctx context.Context, url string, queries []string, pause, length time.Duration) (times []float64, failures []error) {
-	client := &http.Client{Timeout: 30 * time.Second, Transport: &http.Transport{MaxIdleConnsPerHost: dashboardClients}}
+func dashboardLoad(ctx context.Context, url string, queries []string, count int, pause, length time.Duration) (times []float64, failures []error) {
+	client := &http.Client{Timeout: 30 * time.Second, Transport: &http.Transport{MaxIdleConnsPerHost: count}}
 	defer client.CloseIdleConnections()
 	var (
 		clients sync.WaitGroup
 		lock    sync.Mutex
 	)
 	end := time.Now().Add(length)
-	for k := range dashboardClients {
+	for k := range count {
 		clients.Go(func() {
-			time.Sleep(pause * time.Duration(k) / dashboardClients)
+			time.Sleep(pause * time.Duration(k) / time.Duration(count))
 			for turn := k; turn == k || time.Now().Before(end) && ctx.Err() == nil; turn++ {
 				start := time.Now()
 				err := dashboardAsk(client, url, queries[turn%len(queries)])

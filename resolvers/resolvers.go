@@ -26,5 +26,6 @@ func Fields(queue *jobs.Queue) []gql.Field {
 		r.resultFields(),
 		r.measureFields(),
 		r.compareFields(),
+		r.whatIfFields(),
 	)
 }

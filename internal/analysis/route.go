@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -44,7 +45,7 @@ func (p *pipeline) route(ctx context.Context) error {
 		return err
 	}
 	for k, request := range p.requests {
-		costs, err := p.Travel.Costs(ctx, request.table, request.reach, func(fraction float64) {
+		costs, err := p.costs(ctx, request, func(fraction float64) {
 			p.report(outcome.Routing, (float64(k)+fraction)/float64(len(p.requests)))
 		})
 		if err != nil {
@@ -60,19 +61,27 @@ func (p *pipeline) route(ctx context.Context) error {
 	return nil
 }
 
+func (p *pipeline) costs(ctx context.Context, request *matrixRequest, progress func(float64)) (*travel.Costs, error) {
+	if p.routed != nil {
+		return p.Travel.CostsFrom(ctx, request.table, p.routed, request.reach, progress)
+	}
+	return p.Travel.Costs(ctx, request.table, request.reach, progress)
+}
+
 // checkMemory refuses a problem that is known to be too large. Where a cutoff or a sparse matrix
 // makes the number of pairs unknown, it has routing stop as soon as there are too many.
 func (p *pipeline) checkMemory() error {
 	allowed := fault.MemoryLimit(p.job.Limits.MemoryBytes)
 	var rows, pairs int64
+	sites := cmp.Or(len(p.routed), len(p.Data.Sites))
 	for _, request := range p.requests {
 		rows += int64(len(request.rows.Keys))
 		if t := p.Scenario.Travel; math.IsInf(request.reach, 1) && t.Matrix == nil && !p.Travel.OnDemand() && !p.Travel.Restricted() {
-			pairs += int64(len(request.rows.Keys)) * int64(len(p.Data.Sites))
+			pairs += int64(len(request.rows.Keys)) * int64(sites)
 		}
 	}
 	p.Travel.MaxPairs = allowed.Room(rows*bytesPerRow, bytesPerPair)
-	return allowed.Check(rows*bytesPerRow+pairs*bytesPerPair, fmt.Sprintf("%d rows of demand and %d sites", rows, len(p.Data.Sites)),
+	return allowed.Check(rows*bytesPerRow+pairs*bytesPerPair, fmt.Sprintf("%d rows of demand and %d sites", rows, sites),
 		"set or lower cutoff, use fewer candidates or coarser demand")
 }
 

@@ -4,6 +4,7 @@ package analysis
 
 import (
 	"context"
+	"fmt"
 	"strconv"
 	"time"
 
@@ -49,7 +50,9 @@ type pipeline struct {
 	goals []*goal
 	// reliabilities is nil unless the scenario has a table of them.
 	reliabilities map[travel.Pair]float64
-	started       time.Time
+	// routed lists the only sites whose costs are needed, or is nil if all are.
+	routed  []int
+	started time.Time
 }
 
 // Run does the job. If it fails, or ctx ends, nothing is written and earlier results stay as they were.
@@ -125,6 +128,7 @@ func (p *pipeline) read(ctx context.Context, tables *catalog.Catalog) (err error
 	if p.Travel, err = travel.Load(ctx, tables, p.job.Pool, p.Scenario.Travel, p.Data); err != nil {
 		return err
 	}
+	p.Summary.Inputs = fmt.Sprintf("%016x", p.Data.Digest()+p.Travel.Digest())
 	return p.completeSites(ctx, tables)
 }
 

@@ -32,10 +32,7 @@ func (p *pipeline) completeSites(ctx context.Context, tables *catalog.Catalog) (
 
 // mostJunctions is how many candidates the demand, the model and the memory leave room for. It does not depend on the machine's speed.
 func (p *pipeline) mostJunctions() int {
-	var rows int64
-	for _, demand := range p.Data.Demands() {
-		rows += int64(len(demand.Keys) * p.Travel.Periods())
-	}
+	rows := p.rows()
 	defaults := optional.Value(optional.Value(p.Scenario.Candidates).Defaults)
 	most := min(travel.MostJunctions, junctionPairs/rows)
 	if p.Scenario.Model.Any(func(t scenario.Traits) bool { return t.SlowMoves }) || p.anySite(func(site source.Site) bool { return site.Capacity != nil || hasMinLoad(site) }) || defaults.Capacity != nil || defaults.MinLoad != nil {
@@ -46,6 +43,14 @@ func (p *pipeline) mostJunctions() int {
 		most = min(most, max(1, room-int64(len(p.Data.Sites))))
 	}
 	return int(most)
+}
+
+// rows counts those of all the tables of demand, in all periods.
+func (p *pipeline) rows() (rows int64) {
+	for _, demand := range p.Data.Demands() {
+		rows += int64(len(demand.Keys) * p.Travel.Periods())
+	}
+	return rows
 }
 
 func (p *pipeline) anySite(is func(source.Site) bool) bool {

@@ -57,7 +57,7 @@ func (p *pipeline) givenPlan() ([]int, error) {
 	}
 	plan := make([]int, len(p.Data.Sites))
 	for k, open := range s.Plan {
-		j := slices.IndexFunc(p.Data.Sites, func(site source.Site) bool { return site.Role == open.Role && site.Key == string(open.ID) })
+		j := p.Data.Find(open.Role, string(open.ID))
 		switch {
 		case j < 0:
 			return nil, fault.Input("plan[%d]: no %s has the key %q; give a key of that table, or the other role", k, open.Role, open.ID)

@@ -11,9 +11,10 @@ import (
 )
 
 type serveCommand struct {
-	Listen     string   `env:"PGSITING_LISTEN" default:"127.0.0.1:8080" help:"The address to serve at. Any but loopback needs tokens in PGSITING_WRITE_TOKENS or PGSITING_READ_TOKENS."`
-	CORSOrigin []string `name:"cors-origin" env:"PGSITING_CORS_ORIGIN" placeholder:"ORIGIN" help:"Let pages from these web sites call the server."`
-	NoWorker   bool     `env:"PGSITING_NO_WORKER" help:"Leave all runs to other workers."`
+	Listen       string   `env:"PGSITING_LISTEN" default:"127.0.0.1:8080" help:"The address to serve at. Any but loopback needs tokens in PGSITING_WRITE_TOKENS or PGSITING_READ_TOKENS."`
+	CORSOrigin   []string `name:"cors-origin" env:"PGSITING_CORS_ORIGIN" placeholder:"ORIGIN" help:"Let pages from these web sites call the server."`
+	NoWorker     bool     `env:"PGSITING_NO_WORKER" help:"Leave all runs to other workers."`
+	WhatIfMemory byteSize `env:"PGSITING_WHAT_IF_MEMORY" placeholder:"SIZE" help:"The most memory to hold for the runs that what-ifs start from. Default: 1GB."`
 	workerFlags
 }
 
@@ -27,6 +28,7 @@ func (c serveCommand) serve(ctx context.Context, e *env, listening func(url stri
 	if err != nil {
 		return err
 	}
+	queue.Settings.WhatIfMemory = int64(c.WhatIfMemory)
 	config := serverConfig(c.Listen)
 	config.Origins = c.CORSOrigin
 	door, err := server.Listen(config)

@@ -32,6 +32,8 @@ var (
 	StandardUntested   = Code{"STANDARD_UNTESTED", High}
 	MeasuresOverstated = Code{"MEASURES_OVERSTATED", High}
 	ComparisonRough    = Code{"COMPARISON_ROUGH", Medium}
+	TablesChanged      = Code{"TABLES_CHANGED", High}
+	CostAssumed        = Code{"COST_ASSUMED", Low}
 	StylesNotStored    = Code{"STYLES_NOT_STORED", Low}
 	Unclassified       = Code{"UNCLASSIFIED", Medium}
 

@@ -30,6 +30,8 @@ type Settings struct {
 	MaxRunTime time.Duration
 	// MaxMemory refuses a problem that is estimated to need more bytes. Default: most of the machine's.
 	MaxMemory int64
+	// WhatIfMemory bounds the bytes that a server holds for the runs that what-ifs start from. Default 1 GB.
+	WhatIfMemory int64
 	// RescueAfter is how long this process may be silent before others take its runs. A shorter
 	// time rescues sooner, but may take a run from a worker that is only starved. Default 30 s.
 	RescueAfter time.Duration

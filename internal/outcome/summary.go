@@ -37,6 +37,7 @@ type Summary struct {
 	Front     []FrontPoint   `json:"front,omitempty" doc:"Under PARETO, the plans that no other beats in all parts."`
 	Outlooks  []OutlookValue `json:"outlooks,omitempty" doc:"The plan's value under each outlook of uncertain demand."`
 	Layers    []string       `json:"layers,omitempty" doc:"The tables that the run wrote, in schema siting_results."`
+	Inputs    string         `json:"inputs,omitempty" doc:"A digest of the demand, sites, districts and travel that were read. It differs between two runs of a scenario if their tables do. Null for a run that did not keep it."`
 	QueueSummary
 	QuestionSummary
 }

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
@@ -14,6 +15,9 @@ const MaxPoints = 1000
 
 // JunctionPrefix starts the key of a junction, which goes on with its coordinates.
 const JunctionPrefix = "junction:"
+
+// PointKey is the key of one of candidates.points.
+func PointKey(index int) string { return "point:" + strconv.Itoa(index+1) }
 
 // Untabled holds the candidates that come from no table. Stations have none.
 type Untabled struct {

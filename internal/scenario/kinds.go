@@ -52,6 +52,8 @@ type Traits struct {
 	IgnoresDemand bool
 	// ReadsReliability kinds may pass over a demand's closest station as too unreliable.
 	ReadsReliability bool
+	// Sizes kinds choose how many stations to open, and are indifferent to where a spare one stands.
+	Sizes bool
 	// SlowMoves kinds take a pass over the demand, or more, to value one move, and so get fewer junctions to choose among.
 	SlowMoves bool
 }
@@ -62,7 +64,7 @@ var Kinds = []Traits{
 	{Kind: Center, ServesFirst: true, Doc: "The least worst travel cost."},
 	{Kind: Plant, ServesFirst: true, Doc: "The least site cost plus weighted travel cost, with any number open."},
 	{Kind: OrderedMedian, SlowMoves: true, ServesFirst: true, Doc: "The least sum of travel costs, each weighted by its rank."},
-	{Kind: SetCover, Doc: "The fewest or cheapest sites that cover the demand."},
+	{Kind: SetCover, Sizes: true, Doc: "The fewest or cheapest sites that cover the demand."},
 	{Kind: MaxCover, Doc: "The most weight within the cutoff."},
 	{Kind: BackupCover, Doc: "All demand covered once, and the most weight covered twice."},
 	{Kind: DoubleStandard, CountsUnits: true, Doc: "All within a long cutoff, a share within a short one, and the most weight with two units within the short one."},

@@ -2,6 +2,8 @@
 package source
 
 import (
+	"slices"
+
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/source/catalog"
@@ -30,6 +32,11 @@ type Data struct {
 	Warnings    []fault.Warning
 
 	districtAt func(x, y float64) string
+}
+
+// Find returns the index of the site with a role and a key, or -1.
+func (d *Data) Find(role Role, key string) int {
+	return slices.IndexFunc(d.Sites, func(site Site) bool { return site.Role == role && site.Key == key })
 }
 
 // Place is where a row lies.

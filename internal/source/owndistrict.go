@@ -3,6 +3,7 @@ package source
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/spatial/kdtree"
 )
@@ -54,27 +55,28 @@ func (d *Districts) key(at int) string {
 	return d.Keys[at]
 }
 
-// closestDistrict returns a function, for one goroutine, that finds the district of the demand closest to a point.
+// closestDistrict returns a function that finds the district of the demand closest to a point.
 func closestDistrict(demand *Demand) func(x, y float64) string {
 	var (
 		tree      *kdtree.Tree
 		districts = map[[2]float64]string{}
 		aspect    = 1.0
 	)
-	return func(x, y float64) string {
-		if tree == nil {
-			var points kdtree.Points
-			for i, place := range demand.Places {
-				if len(points) == 0 && place.X == place.Lon && place.Y == place.Lat {
-					aspect = math.Cos(place.Lat * math.Pi / 180)
-				}
-				at := [2]float64{place.X * aspect, place.Y}
-				if _, seen := districts[at]; !seen && !math.IsNaN(place.X) {
-					points, districts[at] = append(points, at[:]), demand.DistrictKeys[i]
-				}
+	index := sync.OnceFunc(func() {
+		var points kdtree.Points
+		for i, place := range demand.Places {
+			if len(points) == 0 && place.X == place.Lon && place.Y == place.Lat {
+				aspect = math.Cos(place.Lat * math.Pi / 180)
 			}
-			tree = kdtree.New(points, false)
+			at := [2]float64{place.X * aspect, place.Y}
+			if _, seen := districts[at]; !seen && !math.IsNaN(place.X) {
+				points, districts[at] = append(points, at[:]), demand.DistrictKeys[i]
+			}
 		}
+		tree = kdtree.New(points, false)
+	})
+	return func(x, y float64) string {
+		index()
 		if closest, _ := tree.Nearest(kdtree.Point{x * aspect, y}); closest != nil {
 			return districts[[2]float64(closest.(kdtree.Point))]
 		}

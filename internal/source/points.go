@@ -15,36 +15,62 @@ import (
 	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
-// points adds the candidates that are given in place.
-func (r *reader) points(ctx context.Context, spec *scenario.Sites) error {
+// points adds the candidates that are given in place, from one of them on.
+func (d *Data) points(ctx context.Context, q db.Querier, spec *scenario.Sites, first int) error {
 	if spec == nil {
 		return nil
 	}
-	sites := make([]Site, len(spec.Points))
-	for k, point := range spec.Points {
-		field := fmt.Sprintf("candidates.points[%d]", k)
-		if err := r.checkPoint(field, point); err != nil {
+	var sites []Site
+	for k := first; k < len(spec.Points); k++ {
+		point := spec.Points[k]
+		place, err := d.Locate(ctx, q, fmt.Sprintf("candidates.points[%d]", k), point.Longitude, point.Latitude)
+		if err != nil {
 			return err
 		}
 		label := strings.TrimSpace(point.Label)
-		site := Site{Key: fmt.Sprint("point:", k+1), Label: cmp.Or(label, fmt.Sprint("Point ", k+1)), Labelled: label != "", Origin: FromPoints}
-		if site.X, site.Y = point.Longitude, point.Latitude; r.data.SRID != 0 {
-			site.Lon, site.Lat = site.X, site.Y
-			if err := r.tables.Tx.QueryRow(ctx, db.SQL("source.point"), site.Lon, site.Lat, r.data.SRID).Scan(&site.X, &site.Y); db.Code(err) == "XX000" {
-				return fault.Input("%s cannot be transformed to the demand's SRID, %d (%w); check its longitude and latitude", field, r.data.SRID, err)
-			} else if err != nil {
-				return fmt.Errorf("transforming %s: %w", field, err)
-			}
-		}
+		site := Site{Key: scenario.PointKey(k), Label: cmp.Or(label, fmt.Sprint("Point ", k+1)), Labelled: label != "", Origin: FromPoints, Place: place}
 		site.fill(point.SiteValues)
-		sites[k] = site
+		sites = append(sites, site)
 	}
-	return r.data.AddCandidates(sites, spec)
+	return d.AddCandidates(sites, spec)
+}
+
+// WithPoints returns the data of a scenario whose candidates have further points after those that d has.
+// It shares all but the list of sites with d.
+func (d *Data) WithPoints(ctx context.Context, q db.Querier, spec *scenario.Sites) (*Data, error) {
+	varied, points := *d, 0
+	varied.Sites = nil
+	var junctions []Site
+	for _, site := range d.Sites {
+		if site.Origin == FromJunction {
+			junctions = append(junctions, site)
+		} else if varied.Sites = append(varied.Sites, site); site.Origin == FromPoints {
+			points++
+		}
+	}
+	err := varied.points(ctx, q, spec, points)
+	varied.Sites = append(varied.Sites, junctions...)
+	return &varied, err
+}
+
+// Locate returns the place at a longitude and latitude, which the field names in messages.
+func (d *Data) Locate(ctx context.Context, q db.Querier, field string, longitude, latitude float64) (Place, error) {
+	place := Place{X: longitude, Y: latitude}
+	if err := d.checkPoint(field, longitude, latitude); err != nil || d.SRID == 0 {
+		return place, err
+	}
+	place.Lon, place.Lat = longitude, latitude
+	if err := q.QueryRow(ctx, db.SQL("source.point"), longitude, latitude, d.SRID).Scan(&place.X, &place.Y); db.Code(err) == "XX000" {
+		return place, fault.Input("%s cannot be transformed to the demand's SRID, %d (%w); check its longitude and latitude", field, d.SRID, err)
+	} else if err != nil {
+		return place, fmt.Errorf("transforming %s: %w", field, err)
+	}
+	return place, nil
 }
 
 // checkPoint refuses a point that is not in degrees, or lies nowhere near the demand.
-func (r *reader) checkPoint(field string, point scenario.SitePoint) error {
-	x, y, demand := point.Longitude, point.Latitude, r.data.Extent
+func (d *Data) checkPoint(field string, x, y float64) error {
+	demand := d.Extent
 	given := fmt.Sprintf("%s: longitude %v, latitude %v", field, x, y)
 	gap, far, unit := demand.Gap(x, y)
 	swapped, _, _ := demand.Gap(y, x)
@@ -64,6 +90,19 @@ func (s *Site) fill(v scenario.SiteValues) {
 	s.Capacity, s.Cost, s.Reliability = cmp.Or(s.Capacity, v.Capacity), cmp.Or(s.Cost, v.Cost), cmp.Or(s.Reliability, v.Reliability)
 	s.Units, s.MaxUnits, s.MinLoad = cmp.Or(s.Units, v.Units), cmp.Or(s.MaxUnits, v.MaxUnits), cmp.Or(s.MinLoad, v.MinLoad)
 	s.Turnout, s.Cutoff, s.District = cmp.Or(s.Turnout, v.Turnout), cmp.Or(s.Cutoff, v.Cutoff), cmp.Or(s.District, string(v.District))
+}
+
+// Values returns what the site's columns say, for a point that is to take its place. Its district goes with the place.
+func (s Site) Values() scenario.SiteValues {
+	limit := func(value *float64) *float64 {
+		if value == nil {
+			return nil
+		}
+		return optional.Finite(*value)
+	}
+	return scenario.SiteValues{
+		Capacity: limit(s.Capacity), Cost: s.Cost, Units: s.Units, MaxUnits: s.MaxUnits, Reliability: s.Reliability, Turnout: s.Turnout, Cutoff: limit(s.Cutoff), MinLoad: s.MinLoad,
+	}
 }
 
 // AddCandidates appends candidates that come from no table, with their districts and the defaults

@@ -33,7 +33,7 @@ func Read(ctx context.Context, tables *catalog.Catalog, s *scenario.Scenario) (*
 	if err := r.sites(ctx, s); err != nil {
 		return nil, err
 	}
-	if err := r.points(ctx, s.Candidates); err != nil {
+	if err := r.data.points(ctx, tables.Tx, s.Candidates, 0); err != nil {
 		return nil, err
 	}
 	if s.Fleet != nil {

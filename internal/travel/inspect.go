@@ -141,7 +141,7 @@ func (t *Travel) inspectRoads(ctx context.Context, r *byRoad, limits Thresholds,
 			Detail: fmt.Sprintf("ends %s from road %s", t.length(math.Round(miss.Metres*100)/100), r.Keys[first.Edges[miss.Other].Row])})
 	}
 	found.total(first)
-	shapes, err := r.flatten(ctx, lines)
+	shapes, err := r.flatten(ctx, lines, r.srid)
 	for k, flat := range shapes {
 		found.Findings[k].Shape = flat
 	}

@@ -134,6 +134,9 @@ func (t *Travel) addJunctions(ctx context.Context, q db.Querier, r *byRoad, junc
 	}
 	var sites []source.Site
 	seen := map[string]bool{}
+	for _, site := range t.data.Sites {
+		seen[site.Key] = seen[site.Key] || site.Origin == source.FromJunction
+	}
 	for k, j := range junctions {
 		position := fmt.Sprintf("%.5f,%.5f", places[k].Lon, places[k].Lat)
 		if r.srid == 0 {

@@ -13,11 +13,13 @@ import (
 
 // NameSites adds the closest named street to the label of each site of a table, and each point, that has none of its own.
 func (t *Travel) NameSites() {
-	r, ok := t.costSource.(*byRoad)
-	if !ok {
-		return
+	if r, ok := t.costSource.(*byRoad); ok {
+		t.nameSites(r, every(len(t.data.Sites)))
 	}
-	for j := range t.data.Sites {
+}
+
+func (t *Travel) nameSites(r *byRoad, sites []int) {
+	for _, j := range sites {
 		if site := &t.data.Sites[j]; !site.Labelled && site.Origin != source.FromJunction {
 			if street := r.closestStreet(r.sitePoints[j], ""); street != "" {
 				site.Label = site.Title() + " near " + street

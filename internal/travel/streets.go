@@ -9,6 +9,8 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/scenario/optional"
+	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 	"github.com/pgsiting/pgsiting/internal/travel/network"
 	"github.com/pgsiting/pgsiting/internal/travel/plane"
 	"github.com/pgsiting/pgsiting/internal/travel/roads"
@@ -35,16 +37,64 @@ func (t *Travel) Streets(ctx context.Context, sites []int) ([]Stretch, error) {
 	if !ok {
 		return nil, nil
 	}
+	parts, err := t.divideStreets(ctx, r, sites)
+	if err != nil {
+		return nil, err
+	}
+	return r.export(ctx, parts, r.srid)
+}
+
+// StreetCosts has a digest of the costs along each street, to tell which streets another plan changes.
+type StreetCosts []source.Digest
+
+// StreetCosts digests the costs that Streets would give. It returns nil if travel is not by road.
+func (t *Travel) StreetCosts(ctx context.Context, sites []int) (StreetCosts, error) {
+	r, ok := t.costSource.(*byRoad)
+	if !ok {
+		return nil, nil
+	}
+	parts, err := t.divideStreets(ctx, r, sites)
+	return r.digestStreets(parts), err
+}
+
+func (r *byRoad) digestStreets(parts []network.Stretch) StreetCosts {
+	digests := make(StreetCosts, len(r.Keys))
+	for _, part := range parts {
+		digests[part.Row].Add(float64(float32(part.From)), float64(float32(part.To)))
+	}
+	return digests
+}
+
+// ChangedStreets is Streets for those whose costs differ from before. Its lines are in WGS 84 degrees, unless the SRID is 0.
+func (t *Travel) ChangedStreets(ctx context.Context, sites []int, before StreetCosts) ([]Stretch, error) {
+	r, ok := t.costSource.(*byRoad)
+	if !ok {
+		return nil, nil
+	}
+	parts, err := t.divideStreets(ctx, r, sites)
+	if err != nil {
+		return nil, err
+	}
+	after := r.digestStreets(parts)
+	parts = slices.DeleteFunc(parts, func(part network.Stretch) bool { return after[part.Row] == before[part.Row] })
+	if r.srid == 0 {
+		return r.export(ctx, parts, 0)
+	}
+	return r.export(ctx, parts, catalog.WGS84)
+}
+
+func (t *Travel) divideStreets(ctx context.Context, r *byRoad, sites []int) ([]network.Stretch, error) {
 	busiest := slices.MaxFunc(t.periods, func(a, b scenario.Period) int { return cmp.Compare(a.Share, b.Share) })
 	find := t.stretchesAlike
 	if _, shared := t.SharedTurnout(); !shared || t.Restricted() {
 		find = t.stretchesByTerms
 	}
-	parts, err := find(ctx, r, slices.Index(t.periods, busiest), sites)
-	if err != nil {
-		return nil, err
-	}
-	flat, err := r.flatten(ctx, linesOf(parts))
+	return find(ctx, r, slices.Index(t.periods, busiest), sites)
+}
+
+// export gives stretches their keys, and their lines in an SRID.
+func (r *byRoad) export(ctx context.Context, parts []network.Stretch, srid int) ([]Stretch, error) {
+	flat, err := r.flatten(ctx, linesOf(parts), srid)
 	if err != nil {
 		return nil, err
 	}
@@ -114,10 +164,10 @@ func (r *byRoad) stretches(ctx context.Context, p *roadPeriod, sites []int) ([]n
 	return p.Stretches(first, starts), nil
 }
 
-// flatten returns the coordinates of lines in the demand's SRID.
-func (r *byRoad) flatten(ctx context.Context, lines []plane.Line) ([][]float64, error) {
+// flatten returns the coordinates of lines in an SRID.
+func (r *byRoad) flatten(ctx context.Context, lines []plane.Line, srid int) ([][]float64, error) {
 	points := slices.Concat(lines...)
-	if err := roads.Transform(ctx, r.pool, points, r.SRID, r.srid); err != nil {
+	if err := roads.Transform(ctx, r.pool, points, r.SRID, srid); err != nil {
 		return nil, err
 	}
 	all, flat := make([]float64, 0, 2*len(points)), make([][]float64, len(lines))

@@ -106,7 +106,7 @@ func (t *Travel) stretchesByTerms(ctx context.Context, r *byRoad, period int, si
 // length, and bisects between those that differ.
 func (t *Travel) districtSpans(ctx context.Context, r *byRoad, period int, lines []plane.Line) ([][]network.Span, error) {
 	const looksPerBlock, mostLooks = 8, 1000
-	flat, err := r.flatten(ctx, lines)
+	flat, err := r.flatten(ctx, lines, r.srid)
 	if err != nil {
 		return nil, err
 	}

@@ -40,6 +40,8 @@ type Travel struct {
 	commonTurnout float64
 	onDemand      bool
 	costSource    costSource
+	// kept is nil unless Keep has been called.
+	kept *kept
 }
 
 // costSource gives the costs of one way to travel. It knows nothing of the turnout or of a period's factor.
@@ -85,10 +87,14 @@ func Load(ctx context.Context, tables *catalog.Catalog, pool *pgxpool.Pool, sett
 	if err != nil {
 		return nil, err
 	}
+	t.applyTerms()
+	return t, nil
+}
+
+func (t *Travel) applyTerms() {
 	t.applyOwnTurnouts()
 	_, shared := t.SharedTurnout()
-	t.onDemand = settings.StraightLine != nil && settings.Calibration == "" && shared && !t.Restricted()
-	return t, nil
+	t.onDemand = t.settings.StraightLine != nil && t.settings.Calibration == "" && shared && !t.Restricted()
 }
 
 // Periods is the number of rows for each demand: 1 if the scenario has no periods.
@@ -107,19 +113,28 @@ type Costs struct {
 // Costs finds every cost up to limit, which may be +Inf. Straight lines may ignore the limit.
 // Progress, if not nil, gets the fraction done, from one goroutine at a time.
 func (t *Travel) Costs(ctx context.Context, demand *source.Demand, limit float64, progress func(float64)) (*Costs, error) {
-	result := new(Costs)
-	var err error
-	if result.Reasons, result.Warnings, err = t.explain(ctx, demand); err != nil {
+	reasons, warnings, err := t.explain(ctx, demand)
+	if err != nil {
 		return nil, err
 	}
+	result, err := t.CostsFrom(ctx, demand, every(len(t.data.Sites)), limit, progress)
+	if err != nil {
+		return nil, err
+	}
+	result.Reasons, result.Warnings = reasons, append(warnings, t.engineWarnings()...)
+	return result, nil
+}
+
+// CostsFrom is Costs for a plan's value alone: other sites than these may lack their costs, and no reasons are sought.
+func (t *Travel) CostsFrom(ctx context.Context, demand *source.Demand, sites []int, limit float64, progress func(float64)) (_ *Costs, err error) {
+	result := &Costs{Reasons: make([]Reason, len(demand.Keys)*len(t.periods))}
 	if lines, ok := t.costSource.(*straightLines); ok && t.onDemand {
 		turnout, _ := t.SharedTurnout()
 		if result.Costs, err = lines.onDemand(demand, t.periods, turnout); result.Costs != nil || err != nil {
 			return result, err
 		}
 	}
-	sites := every(len(t.data.Sites))
-	builder := solver.NewCostsBuilder(len(result.Reasons), len(sites))
+	builder := solver.NewCostsBuilder(len(result.Reasons), len(t.data.Sites))
 	step := counter(len(sites)*len(t.periods), progress)
 	var pairs atomic.Int64
 	result.Cached, err = t.eachColumn(ctx, demand, sites, limit, func(site int, rows []int32, costs []float64) error {
@@ -134,15 +149,21 @@ func (t *Travel) Costs(ctx context.Context, demand *source.Demand, limit float64
 	if err != nil {
 		return nil, err
 	}
-	result.Warnings = append(result.Warnings, t.engineWarnings()...)
 	result.Costs, err = builder.Build()
 	return result, err
 }
 
 // eachColumn visits the finished costs of each site in each period, by row, up to limit.
 func (t *Travel) eachColumn(ctx context.Context, demand *source.Demand, sites []int, limit float64, visit visitor) (cached bool, err error) {
-	cached = true
-	local, quickest := t.areaFactors(demand.Places), 1.0
+	if t.kept != nil {
+		return false, t.eachKeptColumn(ctx, demand, sites, limit, visit)
+	}
+	return t.findColumns(ctx, demand, t.areaFactors(demand.Places), sites, limit, visit)
+}
+
+// findColumns is eachColumn from the cost source, given the demand's areaFactors.
+func (t *Travel) findColumns(ctx context.Context, demand *source.Demand, local []float64, sites []int, limit float64, visit visitor) (cached bool, err error) {
+	cached, quickest := true, 1.0
 	if local != nil {
 		quickest = slices.Min(local)
 	}

@@ -85,3 +85,18 @@ FROM ST_Transform(ST_Points(ST_MakeEnvelope($1, $2, $3, $4, $5)), 4326) g
              WHEN ST_Dimension(g) = 1 THEN ST_ClosestPoint(ST_MakeValid(g), ST_Centroid(ST_MakeValid(g)))
              ELSE ST_PointOnSurface(ST_MakeValid(g)) END
  FROM (SELECT {{geometry}} AS g OFFSET 0) shape)
+
+-- name: shows_writers
+SELECT has_table_privilege(c.oid, 'SELECT') AND c.relkind IN ('r', 'm') AND NOT c.relhassubclass FROM pg_class c WHERE c.oid = $1;
+
+-- name: version_by_writers
+-- An age counts from the present transaction, so each is taken against that of a fixed one.
+SELECT concat_ws(' ', pg_relation_filenode($1::oid::regclass), count(*), sum(age(t.xmin)) - count(*)::numeric * age('3'::xid))
+FROM {{from}} WHERE {{where}};
+
+-- name: version_by_values
+SELECT concat_ws(' ', $1::oid, count(*), sum(hashtextextended(ROW({{columns}})::text, 0))) FROM {{from}} WHERE {{where}};
+
+-- name: snapshot
+-- This stays the same until some transaction in the cluster has written and ended.
+SELECT pg_current_snapshot()::text;

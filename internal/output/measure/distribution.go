@@ -78,6 +78,13 @@ func byCost(samples []sample) []sample {
 	return samples
 }
 
+// With returns the distribution with other thresholds and standards.
+func (d *Distribution) With(thresholds []float64, standards []scenario.Standard) *Distribution {
+	with := *d
+	with.thresholds, with.standards = thresholds, standards
+	return &with
+}
+
 // Whole measures all the demand.
 func (d *Distribution) Whole() Measures { return d.measure(d.samples) }
 

@@ -99,7 +99,7 @@ func (v *View) drawDemand(page svgmap.Page, drawing *svgmap.Map) {
 	points := len(v.Data.Demand.Keys)
 	drawing.Dot = page.DotFor(points)
 	reached, missed := page.PathWriters(len(v.mapped.Thresholds)+1, page.Grain(points)), page.PathWriters(1, page.Grain(points))
-	main, periods := v.mainPeriod(), v.Travel.Periods()
+	main, periods := v.MainPeriod(), v.Travel.Periods()
 	for row, place := range v.Demand.Places {
 		switch cost, service := v.After.MeanCost(row), v.After.Services[row]; {
 		case v.Demand.Weights[row] == 0:
@@ -123,7 +123,7 @@ func (v *View) drawChances(page svgmap.Page, drawing *svgmap.Map) {
 		return
 	}
 	classes := page.PathWriters(len(palette.LateShares)+1, page.Grain(len(v.Data.Demand.Keys)))
-	for row := v.mainPeriod(); row < len(v.Services); row += v.Travel.Periods() {
+	for row := v.MainPeriod(); row < len(v.Services); row += v.Travel.Periods() {
 		if place := v.Demand.Places[row]; v.Demand.Weights[row] > 0 {
 			classes[sort.SearchFloat64s(palette.LateShares, 1-v.After.OnTime[row])].Dot(place.X, place.Y)
 		}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
-	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/output/archive"
 	"github.com/pgsiting/pgsiting/internal/output/measure"
 	"github.com/pgsiting/pgsiting/internal/scenario"
@@ -14,7 +13,7 @@ import (
 
 func (v *View) measure() *archive.PlanMeasures {
 	weights, thresholds, standards := v.Demand.Weights, v.Scale.Thresholds, v.standards()
-	after := measure.NewDistribution(weights, &v.After.Response, thresholds, standards)
+	after := v.After.distribution(weights, thresholds, standards)
 	m := &archive.PlanMeasures{
 		Unit: v.Scale.Unit, Thresholds: thresholds, Limit: thresholds[len(thresholds)-1], AlarmUnits: v.alarmUnits(), City: after.Whole(),
 	}
@@ -27,7 +26,7 @@ func (v *View) measure() *archive.PlanMeasures {
 	if v.Before != nil {
 		if before = after; v.Before != v.After {
 			v.Before.Predict(v.onTimeLimit(m.Limit))
-			before = measure.NewDistribution(weights, &v.Before.Response, thresholds, standards)
+			before = v.Before.distribution(weights, thresholds, standards)
 		}
 		m.Before, m.Change = new(before.Whole()), new(measure.Compare(weights, &v.Before.Response, &v.After.Response))
 	}
@@ -40,7 +39,7 @@ func (v *View) measure() *archive.PlanMeasures {
 	}
 	m.Objective, m.UnitChanges = v.objectives(), v.unitChanges()
 	for j, site := range v.Data.Sites {
-		if v.Change(j) == outcome.Closed {
+		if v.from[j] > 0 && v.Units[j] == 0 {
 			m.Closed = append(m.Closed, site.Title())
 		}
 	}

@@ -37,6 +37,10 @@ type View struct {
 
 	// today is the model's account of the existing stations. It is nil if there is none.
 	today *solver.Result
+	// from has the units at each site in the plan that Before is of: today's, or that of a what-if's start.
+	from []int
+	// isStart marks the view that what-ifs are measured against.
+	isStart bool
 	// mapped has the bands that maps colour, of which the first so many are within the goal.
 	mapped      measure.Scale
 	withinGoal  int
@@ -47,7 +51,7 @@ type View struct {
 
 // New works out the view that the scenario's output asks for, and adds its warnings to the outcome.
 func New(ctx context.Context, o *outcome.Outcome) (v *View, err error) {
-	v = &View{Outcome: o, open: openSites(o.Units)}
+	v = &View{Outcome: o, from: o.Today, open: openSites(o.Units)}
 	output := o.Scenario.Output
 	if frame, ok := servicearea.NewFrame(o.Data.SRID, o.Data.Demand.Places, v.openPlaces(), v.placesOf(openSites(o.Today))); ok {
 		v.Frame = &frame
@@ -59,10 +63,7 @@ func New(ctx context.Context, o *outcome.Outcome) (v *View, err error) {
 			return nil, err
 		}
 	}
-	v.Scale = measure.Scale{Unit: o.Travel.Unit, Thresholds: output.Thresholds, Miles: output.Miles}
-	if len(output.Thresholds) == 0 {
-		v.Scale.Thresholds = measure.RoundSteps(v.Scale.Unit, v.typicalCost(), optional.Or(o.Scenario.Cutoff, 0.0))
-	}
+	v.chooseScale()
 	if scenario.On(output.Measures) {
 		if err = v.valueToday(ctx); err != nil {
 			return nil, err
@@ -73,6 +74,14 @@ func New(ctx context.Context, o *outcome.Outcome) (v *View, err error) {
 	v.Finding = finding.OfPlan(o.Scenario, o.Summary, v.Measures)
 	v.chooseMapBands()
 	return v, v.divide(ctx)
+}
+
+func (v *View) chooseScale() {
+	output := v.Scenario.Output
+	v.Scale = measure.Scale{Unit: v.Travel.Unit, Thresholds: output.Thresholds, Miles: output.Miles}
+	if len(output.Thresholds) == 0 {
+		v.Scale.Thresholds = measure.RoundSteps(v.Scale.Unit, v.typicalCost(), optional.Or(v.Scenario.Cutoff, 0.0))
+	}
 }
 
 func openSites(units []int) (open []int) {
@@ -163,7 +172,7 @@ func (v *View) divide(ctx context.Context) error {
 			grid.AddPoint(v.Data.Sites[j].X, v.Data.Sites[j].Y, servicearea.Reach{Site: j, Cost: v.Travel.Turnout(j)})
 		}
 	}
-	for row := v.mainPeriod(); row < len(v.Services); row += v.Travel.Periods() {
+	for row := v.MainPeriod(); row < len(v.Services); row += v.Travel.Periods() {
 		if site := v.After.Closest[row]; site >= 0 || restricted {
 			grid.AddPoint(v.Demand.Places[row].X, v.Demand.Places[row].Y, servicearea.Reach{Site: int(site), Cost: v.After.ClosestCost[row]})
 		}
@@ -182,8 +191,8 @@ func (v *View) divide(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// mainPeriod is the first period of greatest share, which maps show.
-func (v *View) mainPeriod() (main int) {
+// MainPeriod is the first period of greatest share, which maps show.
+func (v *View) MainPeriod() (main int) {
 	for p, period := range v.Scenario.Travel.Periods {
 		if period.Share > v.Scenario.Travel.Periods[main].Share {
 			main = p

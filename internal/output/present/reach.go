@@ -7,6 +7,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/output/measure"
+	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/scenario/optional"
 	"github.com/pgsiting/pgsiting/internal/travel"
 	"github.com/pgsiting/pgsiting/solver"
@@ -20,6 +21,16 @@ type Reach struct {
 	// Closest is the closest open site, or -1 if none reaches the row. It may not be the one that serves.
 	Closest     []int32
 	ClosestCost []float64
+
+	// sorted is set by the first call of distribution.
+	sorted *measure.Distribution
+}
+
+func (r *Reach) distribution(weights, thresholds []float64, standards []scenario.Standard) *measure.Distribution {
+	if r.sorted == nil {
+		r.sorted = measure.NewDistribution(weights, &r.Response, thresholds, standards)
+	}
+	return r.sorted.With(thresholds, standards)
 }
 
 func (v *View) alarmUnits() int {
@@ -62,7 +73,7 @@ func (v *View) reach(ctx context.Context, units []int, services []outcome.Servic
 	for row, service := range services {
 		r.serve(row, service)
 	}
-	if _, shared := v.Travel.SharedTurnout(); !shared && r.Prediction == nil {
+	if _, shared := v.Travel.SharedTurnout(); (!shared || v.isStart) && r.Prediction == nil {
 		r.Travel = v.travelAlone(r, units, nearest, services)
 	}
 	return r, nil

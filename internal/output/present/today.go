@@ -50,8 +50,8 @@ func breaksRules(result *solver.Result) bool {
 func (v *View) unitChanges() archive.UnitChanges {
 	var changes archive.UnitChanges
 	for j, site := range v.Data.Sites {
-		if v.Units[j] != v.Today[j] {
-			changes.Add(archive.UnitChange{Role: site.Role, ID: site.Key, Label: site.Title(), Before: v.Today[j], After: v.Units[j]})
+		if v.Units[j] != v.from[j] {
+			changes.Add(archive.UnitChange{Role: site.Role, ID: site.Key, Label: site.Title(), Before: v.from[j], After: v.Units[j]})
 		}
 	}
 	return changes

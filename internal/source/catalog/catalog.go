@@ -31,6 +31,8 @@ type Catalog struct {
 	relations []*relation
 	// vetted holds the relations that were found safe to read on behalf of the policy's role.
 	vetted []uint32
+	// resolved lists the tables that have been asked for.
+	resolved []Reference
 }
 
 // New returns the catalog of what tx may read under policy.
@@ -107,6 +109,7 @@ func (c *Catalog) Identified(ctx context.Context, field string, rows scenario.Ro
 	if err := t.proposeKeys(id); err != nil {
 		return nil, err
 	}
+	c.resolved = append(c.resolved, Reference{field, rows})
 	return t, t.filter(ctx, rows.Where)
 }
 

@@ -41,6 +41,7 @@ func (c *trial) checkDoors() {
 	}
 	c.checkScores(q)
 	c.checkMeasures(q, run)
+	c.checkWhatIf(q, run)
 	if !every {
 		return
 	}

@@ -194,10 +194,10 @@ func (r *reader) topology(ctx context.Context, lines []plane.Line, settings topo
 // transaction only reads, and waiting for a second connection while holding one could deadlock.
 func (m *Map) Save(ctx context.Context, q db.Querier) error {
 	entry := m.unsaved
-	switch m.unsaved = nil; {
-	case entry == nil:
+	if entry == nil {
 		return nil
-	case entry.Body == nil:
+	}
+	if m.unsaved = nil; entry.Body == nil {
 		return cache.Touch(ctx, q, entry.Key)
 	}
 	return cache.Put(ctx, q, "topology", 0, *entry)

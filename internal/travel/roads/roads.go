@@ -45,6 +45,9 @@ type Period struct {
 	Graph *network.Graph
 }
 
+// SaveNothing keeps Save from writing.
+func (m *Map) SaveNothing() { m.unsaved = nil }
+
 type reader struct {
 	*Map
 	tables  *catalog.Catalog

@@ -3,7 +3,7 @@ package measure
 import (
 	"cmp"
 	"math"
-	"slices"
+	"sync"
 
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/scenario/optional"
@@ -63,7 +63,11 @@ func NewDistribution(weights []float64, response *Response, thresholds []float64
 		}
 		return sorted(func(row int, _ Part) float64 { return costs[row] })
 	}
-	d.first, d.second, d.alarm = times(scenario.FirstDue, response.First), times(scenario.SecondDue, response.Second), times(scenario.FullAlarm, response.Alarm)
+	var later sync.WaitGroup
+	later.Go(func() { d.second = times(scenario.SecondDue, response.Second) })
+	later.Go(func() { d.alarm = times(scenario.FullAlarm, response.Alarm) })
+	d.first = times(scenario.FirstDue, response.First)
+	later.Wait()
 	if d.prediction != nil && response.Second != nil {
 		d.worst = [2][]float64{response.Second, response.Alarm}
 	}
@@ -71,11 +75,6 @@ func NewDistribution(weights []float64, response *Response, thresholds []float64
 		d.travel = &NewDistribution(weights, response.Travel, nil, nil).samples
 	}
 	return d
-}
-
-func byCost(samples []sample) []sample {
-	slices.SortFunc(samples, func(a, b sample) int { return cmp.Compare(a.cost, b.cost) })
-	return samples
 }
 
 // With returns the distribution with other thresholds and standards.

@@ -4,9 +4,9 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/source/timetext"
 )
 
 // form says how a time was recorded.
@@ -61,110 +61,42 @@ func isBlank(text string) bool {
 	return false
 }
 
-// parse reads ISO 8601 and the usual local spellings: a date with numbers or a month's name, a
-// time on the 12- or 24-hour clock, and a zone, of which only the date or the time is needed.
+// parse reads Unix time, or whatever [timetext.Parse] does.
 func (p *textParser) parse(text string) reading {
 	if isBlank(text) {
 		return reading{}
 	}
-	colon := strings.IndexByte(text, ':')
-	if colon < 0 {
+	t, ok := timetext.Parse(text)
+	if !ok {
 		if number, err := strconv.ParseFloat(text, 64); err == nil {
 			return fromNumber(number)
 		}
-		if midnight, ok := p.date(text); ok {
-			return reading{form: wallClock, seconds: midnight}
-		}
 		return reading{form: unreadable}
 	}
-	day := strings.TrimRight(text[:colon], digits)
-	clock, zone, ok := parseClock(text[len(day):])
-	if ok && day == "" && zone == "" {
-		return reading{form: timeOfDay, seconds: clock}
-	}
-	midnight, dated := p.date(strings.TrimRight(day, " Tt,"))
-	offset, zoned := parseOffset(zone)
-	switch {
-	case !ok || !dated || !zoned && zone != "":
-		return reading{form: unreadable}
-	case zone == "":
-		return reading{form: wallClock, seconds: midnight + clock}
-	case offset == 0:
-		return reading{form: instant, seconds: midnight + clock}
-	}
-	return reading{form: offsetTime, seconds: midnight + clock - float64(offset), offset: offset}
-}
-
-const digits = "0123456789"
-
-// date returns the start of a day in Unix seconds.
-func (p *textParser) date(text string) (float64, bool) {
-	var (
-		numbers []int
-		month   int
-		ymd     bool
-	)
-	for field := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" -/.,", r) }) {
-		if number, err := strconv.Atoi(field); err == nil {
-			ymd, numbers = ymd || len(numbers) == 0 && len(field) == 4, append(numbers, number)
-		} else if named, err := time.Parse("Jan", field[:min(3, len(field))]); err == nil {
-			month = int(named.Month())
-		} else if _, err := time.Parse("Mon", field[:min(3, len(field))]); err != nil {
-			return 0, false
-		}
-	}
-	var year, day int
-	switch {
-	case month > 0 && len(numbers) == 2 && ymd:
-		year, day = numbers[0], numbers[1]
-	case month > 0 && len(numbers) == 2:
-		day, year = numbers[0], numbers[1]
-	case month > 0 || len(numbers) != 3:
-		return 0, false
-	case ymd:
-		year, month, day = numbers[0], numbers[1], numbers[2]
-	default:
-		month, day = p.monthAndDay(text, numbers[0], numbers[1])
-		year = numbers[2]
-	}
-	if year < 70 {
-		year += 2000
-	} else if year < 100 {
-		year += 1900
-	}
-	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	return float64(date.Unix()), date.Day() == day && int(date.Month()) == month && date.Year() == year
-}
-
-func (p *textParser) monthAndDay(text string, first, second int) (month, day int) {
-	switch {
-	case first > 12 && first <= 31 && second <= 12:
+	switch day, month := t.Valid[timetext.DayFirst], t.Valid[timetext.MonthFirst]; {
+	case day && !month:
 		p.dayFirst = text
-	case second > 12 && second <= 31 && first <= 12:
+	case month && !day:
 		p.monthFirst = text
-	case first != second && max(first, second) <= 12:
+	case t.Days[timetext.DayFirst] != t.Days[timetext.MonthFirst]:
 		p.either = text
 	}
+	order := timetext.MonthFirst
 	if p.order == scenario.DayFirst {
-		return second, first
+		order = timetext.DayFirst
 	}
-	return first, second
-}
-
-// parseClock reads a time of day, and returns what follows it.
-func parseClock(text string) (seconds float64, rest string, ok bool) {
-	rest = strings.TrimLeft(text, digits+":.,")
-	fields, count, ok := clockFields(text[:len(text)-len(rest)])
-	hour, rest := fields[0], strings.TrimSpace(rest)
-	if len(rest) >= 2 {
-		if am, pm := strings.EqualFold(rest[:2], "AM"), strings.EqualFold(rest[:2], "PM"); am || pm {
-			ok, hour, rest = ok && hour <= 12, math.Mod(hour, 12), strings.TrimSpace(rest[2:])
-			if pm {
-				hour += 12
-			}
-		}
+	switch seconds := secondsPerDay*float64(t.Days[order]) + t.Clock; {
+	case !t.HasDate:
+		return reading{form: timeOfDay, seconds: t.Clock}
+	case !t.Valid[order]:
+		return reading{form: unreadable}
+	case !t.HasZone:
+		return reading{form: wallClock, seconds: seconds}
+	case t.Offset == 0:
+		return reading{form: instant, seconds: seconds}
+	default:
+		return reading{form: offsetTime, seconds: seconds - float64(t.Offset), offset: t.Offset}
 	}
-	return 3600*hour + 60*fields[1] + fields[2], rest, ok && count >= 2 && hour <= 24
 }
 
 // clockFields reads up to three numbers between colons, all but the first under 61.
@@ -178,25 +110,6 @@ func clockFields(text string) (fields [3]float64, count int, ok bool) {
 		count++
 	}
 	return fields, count, true
-}
-
-// parseOffset reads Z, UTC, +02, -0800 or -08:00. Abbreviations such as CST mean several zones, and are not read.
-func parseOffset(zone string) (seconds int32, ok bool) {
-	for _, utc := range [...]string{"Z", "z", "UTC", "GMT"} {
-		if rest, found := strings.CutPrefix(zone, utc); found {
-			if zone = rest; rest == "" {
-				return 0, true
-			}
-		}
-	}
-	if zone == "" || zone[0] != '+' && zone[0] != '-' {
-		return 0, false
-	}
-	number, err := strconv.Atoi(strings.Replace(zone, ":", "", 1))
-	if len(zone) <= 3 {
-		number *= 100
-	}
-	return int32(number/100*3600 + number%100*60), err == nil && number >= -1400 && number <= 1400
 }
 
 // parseDuration reads seconds, m:ss or h:mm:ss. It gives NaN for a blank.

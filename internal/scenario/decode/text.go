@@ -51,7 +51,7 @@ func parse(data []byte) (any, error) {
 	}
 	var syntax *json.SyntaxError
 	if err := json.Unmarshal(data, new(json.RawMessage)); errors.As(err, &syntax) {
-		return nil, fault.Input("%s: not valid JSON: %w", position(data, max(0, int(syntax.Offset)-1)), err)
+		return nil, explainSyntax(data, syntax)
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()

@@ -13,6 +13,10 @@ var (
 	OutsideDistricts   = Code{"OUTSIDE_DISTRICTS", Medium}
 	SettingUnused      = Code{"SETTING_UNUSED", Medium}
 
+	// Imports of tables.
+	CellsDoubtful     = Code{"CELLS_DOUBTFUL", Medium}
+	PositionsDoubtful = Code{"POSITIONS_DOUBTFUL", High}
+
 	// Travel.
 	DemandUnreached = Code{"DEMAND_UNREACHED", High}
 	SiteUnusable    = Code{"SITE_UNUSABLE", High}

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"path/filepath"
 	"regexp"
@@ -25,10 +26,7 @@ var (
 // and without a name it is called after the file.
 func (j *Job) Target(ctx context.Context) (schema, name string, err error) {
 	if j.Table == "" {
-		name = PlainName(extensions.ReplaceAllString(filepath.Base(j.Path), ""))
-		if name == "" {
-			name = "imported"
-		}
+		name = cmp.Or(j.stem(), "imported")
 	} else if parts := qualifiedName.FindStringSubmatch(j.Table); parts != nil {
 		schema, name = unquote(parts[1]), unquote(parts[2])
 	}
@@ -107,4 +105,16 @@ func freeName(name string, taken map[string]bool) string {
 		free = shorten(name, maxIdentifierBytes-len(suffix)) + suffix
 	}
 	return free
+}
+
+// stem is the file's name without its extensions, made plain.
+func (j *Job) stem() string { return PlainName(extensions.ReplaceAllString(filepath.Base(j.Path), "")) }
+
+// Quoted lists names for a message, each in quotes.
+func Quoted(names []string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = strconv.Quote(name)
+	}
+	return strings.Join(quoted, ", ")
 }

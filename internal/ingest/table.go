@@ -209,6 +209,9 @@ func (j *Job) addKey(ctx context.Context, table *Written) error {
 	if err := add(); !slices.Contains([]string{repeated, null, tooLong}, db.Code(err)) {
 		return err
 	}
+	if j.Key != "" {
+		return fault.Input("--key: column %s has repeats or gaps; name a column with a different value in each row, or leave --key out", table.Key)
+	}
 	j.NoteNoKey(table.Key)
 	table.addRowNumber()
 	if err := j.exec(ctx, "ingest.add_row_number", table, db.Parts{"key": db.Ident(table.Key)}); err != nil {
@@ -244,6 +247,8 @@ func explain(table string, err error) error {
 	switch db.Code(err) {
 	case "":
 		return err
+	case "54000", "54011":
+		return fault.Input("%s would be wider than PostgreSQL allows (%w); remove columns, or give a matrix a row for each pair", table, err)
 	case db.LockTimeout:
 		return fault.Input("%s is held by another connection, perhaps a run or an edit in QGIS (%w); end that transaction, or name another table with --table", table, err)
 	case db.NoPrivilege, db.ReadOnly:

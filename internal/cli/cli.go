@@ -18,6 +18,8 @@ import (
 )
 
 type commands struct {
+	localFlags
+
 	Solve   solveCommand   `cmd:"" help:"Run a scenario here and now."`
 	Check   checkCommand   `cmd:"" help:"Find what is wrong with a scenario's roads and points, without solving it."`
 	Study   studyCommand   `cmd:"" help:"Run a scenario over counts, seeds or methods, and report statistics."`
@@ -58,8 +60,9 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 
 func run(ctx context.Context, args []string, e *env) int {
 	helped := false
-	parser := kong.Must(new(commands), kong.Name("pgsiting"),
-		kong.Description("Site fire stations and ambulances from PostGIS tables.\n\nThe database comes from DATABASE_URL or the PG* variables."),
+	line := new(commands)
+	parser := kong.Must(line, kong.Name("pgsiting"),
+		kong.Description("Site fire stations and ambulances from PostGIS tables.\n\nThe database comes from DATABASE_URL or the PG* variables, unless --local is given."),
 		kong.Writers(e.stdout, e.stderr), kong.Exit(func(int) { helped = true }),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(e))
@@ -69,6 +72,9 @@ func run(ctx context.Context, args []string, e *env) int {
 	command, err := parser.Parse(args)
 	if helped {
 		return 0
+	}
+	if err == nil {
+		e.local, err = line.folder()
 	}
 	if err != nil {
 		fmt.Fprintf(e.stderr, "pgsiting: %v; see pgsiting --help\n", err)

@@ -1,44 +1,37 @@
 package cli
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/pgsiting/pgsiting/internal/cli/demotown"
-	"github.com/pgsiting/pgsiting/internal/db/localpg"
+	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario"
 )
-
-const demoDatabase = "town"
 
 type demoCommand struct {
 	Serve  bool   `help:"Keep the database and the server up until Ctrl-C."`
 	Listen string `default:"127.0.0.1:8080" help:"The address to serve at."`
-	Port   int    `default:"54329" help:"The database's port with --serve. If it is taken, a free one is used."`
+	Port   int    `default:"54329" help:"The database's port with --serve. If it is taken, a free one is used. With --local, the folder's own is."`
 	Dir    string `placeholder:"DIR" help:"Keep the database in this folder, and use it again next time. Default: a temporary one."`
 	JSON   bool   `help:"Print only the summary, as JSON."`
 }
 
 // Run never touches the database that DATABASE_URL names.
-func (c demoCommand) Run(ctx context.Context, e *env) (err error) {
+func (c demoCommand) Run(ctx context.Context, e *env) error {
 	question, err := scenario.Parse(demotown.Scenario)
 	if err != nil {
 		return err
 	}
-	if !c.Serve {
+	if c.Dir != "" && e.local != "" {
+		return fault.Input("--dir and --local both name the database's folder; give one of them")
+	}
+	if !c.Serve || e.local != "" {
 		c.Port = 0
 	}
 	fmt.Fprintln(e.stderr, "Starting a private PostgreSQL and generating a town. Nothing in it is real.")
-	private, err := localpg.Start(ctx, c.Dir, c.Port)
-	if err != nil {
-		return err
-	}
-	defer func() {
-		e.close()
-		err = errors.Join(err, private.Close())
-	}()
-	if e.url, err = private.Database(ctx, demoDatabase); err != nil {
+	if err := e.startPrivate(ctx, cmp.Or(c.Dir, e.local), c.Port); err != nil {
 		return err
 	}
 	pool, err := e.database(ctx)
@@ -56,26 +49,5 @@ func (c demoCommand) Run(ctx context.Context, e *env) (err error) {
 		fmt.Fprintln(e.stderr, "\nTo keep the database up and open these in QGIS: pgsiting demo --serve (or make serve)")
 		return nil
 	}
-	return serveCommand{Listen: c.Listen}.serve(ctx, e, func(url string) {
-		fmt.Fprintf(e.stdout, demoDirections, url, private.Port, demoDatabase, localpg.User, private.Password, question.Name, e.url)
-	})
+	return serveCommand{Listen: c.Listen}.serve(ctx, e, func(url string) { e.printDirections(url, question.Name) })
 }
-
-const demoDirections = `
-Runs and reports  %[1]s/
-GraphQL           %[1]s/graphql
-
-In QGIS, add a PostgreSQL connection:
-  Host      127.0.0.1
-  Port      %d
-  Database  %s
-  User      %s
-  Password  %s
-Tick "Allow saving/loading QGIS projects in the database", then open the project
-%s in schema siting_results, or add its layers.
-
-To ask your own questions from another terminal:
-  export DATABASE_URL='%s'
-
-Ctrl-C stops the server and the database.
-`

@@ -12,6 +12,11 @@ import (
 type doctorCommand struct{ limitFlags }
 
 func (c doctorCommand) Run(ctx context.Context, e *env) error {
+	if e.local != "" {
+		if _, err := e.database(ctx); err != nil {
+			return err
+		}
+	}
 	var failed []doctor.Finding
 	for _, finding := range doctor.Examine(ctx, e.url, catalog.Policy{Schemas: c.settings().Schemas}) {
 		fmt.Fprintf(e.stdout, "%-8s %-11s %s\n", finding.Level, finding.Subject, finding.Text)

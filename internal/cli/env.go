@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/db/localpg"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario/decode"
 )
@@ -23,6 +24,9 @@ type env struct {
 	// url names the database. If it is empty, the PG* variables do.
 	url  string
 	pool *pgxpool.Pool
+	// local is the folder of a private database that takes the place of url, and private is its server once started.
+	local   string
+	private *localpg.Cluster
 }
 
 // database connects and brings the product's schemas up to date. The pool is closed when the command ends.
@@ -36,18 +40,32 @@ func (e *env) database(ctx context.Context) (_ *pgxpool.Pool, err error) {
 	return e.pool, db.Migrate(ctx, e.pool)
 }
 
-// connect is database for a command that needs none of the product's schemas.
+// connect is database for a command that needs none of the product's schemas. A private database always has them.
 func (e *env) connect(ctx context.Context) (_ *pgxpool.Pool, err error) {
-	if e.pool == nil {
-		e.pool, err = db.Open(ctx, e.url)
+	if e.pool != nil {
+		return e.pool, nil
 	}
-	return e.pool, err
+	if e.local != "" && e.private == nil {
+		if err := e.startPrivate(ctx, e.local, 0); err != nil {
+			return nil, err
+		}
+	}
+	if e.pool, err = db.Open(ctx, e.url); err != nil || e.private == nil {
+		return e.pool, err
+	}
+	return e.pool, db.Migrate(ctx, e.pool)
 }
 
 func (e *env) close() {
 	if e.pool != nil {
 		e.pool.Close()
 		e.pool = nil
+	}
+	if e.private != nil {
+		if err := e.private.Close(); err != nil {
+			fmt.Fprintf(e.stderr, "pgsiting: %v\n", err)
+		}
+		e.private = nil
 	}
 }
 

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"os"
 	"strings"
@@ -11,15 +12,33 @@ import (
 )
 
 type serveCommand struct {
-	Listen       string   `env:"PGSITING_LISTEN" default:"127.0.0.1:8080" help:"The address to serve at. Any but loopback needs tokens in PGSITING_WRITE_TOKENS or PGSITING_READ_TOKENS."`
+	Listen       string   `env:"PGSITING_LISTEN" default:"127.0.0.1:8080" help:"The address to serve at; port 0 is a free one. Any but loopback needs tokens in PGSITING_WRITE_TOKENS or PGSITING_READ_TOKENS."`
 	CORSOrigin   []string `name:"cors-origin" env:"PGSITING_CORS_ORIGIN" placeholder:"ORIGIN" help:"Let pages from these web sites call the server."`
 	NoWorker     bool     `env:"PGSITING_NO_WORKER" help:"Leave all runs to other workers."`
 	WhatIfMemory byteSize `env:"PGSITING_WHAT_IF_MEMORY" placeholder:"SIZE" help:"The most memory to hold for the runs that what-ifs start from. Default: 1GB."`
+	JSON         bool     `help:"Once ready, print the server's address, and with --local the database's, as one line of JSON."`
 	workerFlags
 }
 
 func (c serveCommand) Run(ctx context.Context, e *env) error {
-	return c.serve(ctx, e, func(url string) { fmt.Fprintf(e.stdout, "Serving GraphQL at %s/graphql\n", url) })
+	return c.serve(ctx, e, func(url string) {
+		if c.JSON {
+			// If nobody reads the line, the server still serves.
+			_ = json.NewEncoder(e.stdout).Encode(addresses{url, url + "/graphql", e.privateConnection()})
+			return
+		}
+		fmt.Fprintf(e.stdout, "Serving GraphQL at %s/graphql\n", url)
+		if e.private != nil {
+			e.printDirections(url, "named as your result")
+		}
+	})
+}
+
+// addresses is what serve tells the program that started it.
+type addresses struct {
+	URL      string      `json:"url"`
+	GraphQL  string      `json:"graphql"`
+	Database *connection `json:"database,omitempty"`
 }
 
 // serve answers requests until ctx ends. It calls listening once the address is bound.

@@ -1,10 +1,10 @@
-// Package localpg runs a private PostgreSQL server, for the demo, the tests and the benchmarks.
+// Package localpg runs a private PostgreSQL server: a temporary one for the demo, the tests and the
+// benchmarks, or one that is kept in a folder and shared by the commands that name it.
 // It listens on loopback only, and asks for a password that it makes up.
 package localpg
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"net"
@@ -25,45 +25,60 @@ import (
 // User is the cluster's superuser.
 const User = "pgsiting"
 
+// pollInterval is the pause between looks at a server that is starting or stopping.
+const pollInterval = 20 * time.Millisecond
+
 // Cluster is a running private server.
 type Cluster struct {
 	Port     int
 	Password string
+	// UsualPort is where a kept cluster listens unless another program has taken it.
+	UsualPort int
 
-	bin, dir  string
+	bin, dir string
+	// folder is dir. Nothing that is opened through it can lead outside.
+	folder    *os.Root
 	temporary bool
 	owner     owner
-	server    *exec.Cmd
-	exited    chan struct{}
+	// server is the process that this one started, and exited is closed when it has ended.
+	server *exec.Cmd
+	exited chan struct{}
+	// membership is held while this process uses a shared server.
+	membership *os.File
 }
 
-// Start runs a server. With dir empty its files are temporary, and Close removes them; otherwise
-// they are kept in dir and used again. It listens on port, or on any free one if that is 0 or taken.
+// Start runs a server. With dir empty its files are temporary, and Close removes them. Otherwise they
+// are kept in dir, and every process that names dir uses one server, until the last has closed it or died.
+//
+// A server that has to be started listens on port, or on a free one if that is taken. For 0, a kept
+// cluster takes the port that it had first.
 func Start(ctx context.Context, dir string, port int) (c *Cluster, err error) {
-	c = &Cluster{dir: dir, temporary: dir == ""}
-	if c.bin, err = findBinaries(); err != nil {
-		return nil, err
-	}
-	if c.owner, err = findOwner(); err != nil {
-		return nil, err
-	}
+	c = &Cluster{temporary: dir == ""}
 	if c.temporary {
-		c.dir, err = os.MkdirTemp("", "pgsiting-")
-	} else if c.dir, err = filepath.Abs(dir); err == nil {
-		err = os.MkdirAll(c.dir, 0o700)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if err = c.initialise(ctx); err == nil {
-		if c.Port, err = freePort(port); err == nil {
-			err = c.Resume(ctx)
+		if dir, err = os.MkdirTemp("", "pgsiting-"); err != nil {
+			return nil, err
 		}
 	}
+	if c.dir, err = filepath.Abs(dir); err != nil {
+		return nil, err
+	}
+	if err = c.openFolder(); err == nil && c.temporary {
+		err = c.startAlone(ctx, port)
+	} else if err == nil {
+		err = c.join(ctx, port)
+	}
 	if err != nil {
-		return nil, errors.Join(err, c.Close())
+		return nil, errors.Join(c.explain(err), c.Close())
 	}
 	return c, nil
+}
+
+// startAlone runs the server as a child of this process.
+func (c *Cluster) startAlone(ctx context.Context, port int) error {
+	if err := c.prepare(ctx, port); err != nil {
+		return err
+	}
+	return c.Resume(ctx)
 }
 
 // URL returns the connection string of one of the cluster's databases. GDAL takes only this spelling of the scheme.
@@ -72,15 +87,31 @@ func (c *Cluster) URL(database string) string {
 }
 
 // Database creates the named database, with PostGIS and pgRouting, unless it exists, and returns its URL.
+// Several processes may call it at once.
 func (c *Cluster) Database(ctx context.Context, name string) (string, error) {
-	const duplicateDatabase = "42P04"
-	if err := Exec(ctx, c.URL("postgres"), "CREATE DATABASE "+string(db.Ident(name))); err != nil && db.Code(err) != duplicateDatabase {
+	conn, err := pgx.Connect(ctx, c.URL("postgres"))
+	if err != nil {
 		return "", err
 	}
-	if err := Exec(ctx, c.URL(name), "CREATE EXTENSION IF NOT EXISTS pgrouting CASCADE"); err != nil {
-		return "", fault.Input("the PostgreSQL in %s cannot load PostGIS and pgRouting (%w); install its postgis and pgrouting packages, or run \"make deps\"", c.bin, err)
+	defer conn.Close(context.WithoutCancel(ctx))
+	if _, err := conn.Exec(ctx, "SELECT pg_advisory_lock(hashtext($1))", name); err != nil {
+		return "", err
 	}
-	return c.URL(name), nil
+	var exists bool
+	if err := conn.QueryRow(ctx, "SELECT EXISTS (SELECT FROM pg_database WHERE datname = $1)", name).Scan(&exists); err != nil {
+		return "", err
+	}
+	if !exists {
+		if _, err := conn.Exec(ctx, "CREATE DATABASE "+string(db.Ident(name))); err != nil {
+			return "", err
+		}
+	}
+	// The calls load the libraries, which may have been removed since the extensions were made.
+	err = Exec(ctx, c.URL(name), "CREATE EXTENSION IF NOT EXISTS pgrouting CASCADE; SELECT postgis_lib_version(), pgr_version()")
+	if db.Code(err) != "" && ctx.Err() == nil {
+		return "", fault.Input("PostgreSQL %s cannot load PostGIS and pgRouting (%w); install them for that version: on Debian, %s", c.major(), err, packages(c.major()))
+	}
+	return c.URL(name), err
 }
 
 // Exec runs statements on a connection of their own.
@@ -94,30 +125,10 @@ func Exec(ctx context.Context, url, statements string) error {
 	return err
 }
 
-func (c *Cluster) initialise(ctx context.Context) error {
-	passwordFile := filepath.Join(c.dir, "password")
-	if _, err := os.Stat(filepath.Join(c.dir, "data", "PG_VERSION")); err == nil {
-		password, err := os.ReadFile(passwordFile)
-		c.Password = string(password)
-		return err
-	}
-	c.Password = strings.ToLower(rand.Text())
-	if err := os.WriteFile(passwordFile, []byte(c.Password), 0o600); err != nil {
-		return err
-	}
-	if err := errors.Join(c.owner.own(c.dir), c.owner.own(passwordFile)); err != nil {
-		return err
-	}
-	initdb := c.command(ctx, "initdb", "-D", "data", "-U", User, "--pwfile", "password", "-A", "scram-sha-256", "-E", "UTF8", "--locale", "C", "--no-sync")
-	if output, err := initdb.CombinedOutput(); err != nil {
-		return fmt.Errorf("cannot create a PostgreSQL cluster in %s: %w: %s", c.dir, err, strings.TrimSpace(string(output)))
-	}
-	return nil
-}
-
+// command prepares one of PostgreSQL's programs.
 func (c *Cluster) command(ctx context.Context, name string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, filepath.Join(c.bin, name), args...)
-	cmd.Dir = c.dir
+	cmd.Dir = filepath.VolumeName(c.dir) + string(filepath.Separator)
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "PG") })
 	// On macOS the server stops at once unless this names a locale.
 	cmd.Env = append(cmd.Env, "LC_ALL=C")
@@ -125,20 +136,32 @@ func (c *Cluster) command(ctx context.Context, name string, args ...string) *exe
 	return cmd
 }
 
-// Resume starts the server after Halt, and waits until it takes connections.
+// Resume starts the server of a temporary cluster after Halt, and waits until it takes connections.
 func (c *Cluster) Resume(ctx context.Context) error {
-	logFile := filepath.Join(c.dir, "server.log")
-	log, err := os.Create(logFile)
+	return c.launch(ctx, func(*exec.Cmd) {})
+}
+
+// launch starts the server, once adjust has seen its command, and waits until it takes connections.
+func (c *Cluster) launch(ctx context.Context, adjust func(*exec.Cmd)) error {
+	log, err := c.folder.OpenFile(logFile, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
 		return err
 	}
 	defer log.Close()
-	args := []string{"-D", "data", "-p", strconv.Itoa(c.Port), "-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=", "-c", "max_connections=200"}
-	if c.temporary {
-		args = append(args, "-c", "fsync=off", "-c", "full_page_writes=off")
+	data, err := c.folder.Open(dataFolder)
+	if err != nil {
+		return err
 	}
-	server, exited := c.command(context.WithoutCancel(ctx), "postgres", args...), make(chan struct{})
+	defer data.Close()
+	server, exited := c.command(context.WithoutCancel(ctx), "postgres"), make(chan struct{})
+	path := handOver(server, data)
+	server.Args = append(server.Args, "-D", path, "-p", strconv.Itoa(c.Port),
+		"-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=", "-c", "max_connections=200")
+	if c.temporary {
+		server.Args = append(server.Args, "-c", "fsync=off", "-c", "full_page_writes=off")
+	}
 	server.Stdout, server.Stderr = log, log
+	adjust(server)
 	if err := server.Start(); err != nil {
 		return err
 	}
@@ -147,20 +170,33 @@ func (c *Cluster) Resume(ctx context.Context) error {
 		_ = server.Wait() // The log says why it ended.
 		close(exited)
 	}()
-	for Exec(ctx, c.URL("postgres"), "SELECT") != nil {
+	for !c.answers(ctx) {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-exited:
-			output, _ := os.ReadFile(logFile)
+			output, _ := c.folder.ReadFile(logFile)
 			return fmt.Errorf("the private PostgreSQL server in %s did not start: %s", c.dir, strings.TrimSpace(string(output)))
-		case <-time.After(25 * time.Millisecond):
+		case <-time.After(pollInterval):
 		}
 	}
 	return nil
 }
 
-// Halt ends every connection and stops the server, keeping its files.
+// answers reports whether the cluster's own server takes connections, and sets Port to where it does.
+func (c *Cluster) answers(ctx context.Context) bool {
+	const cannotConnectNow = "57P03"
+	port := c.readyPort()
+	if port == 0 {
+		return false
+	}
+	c.Port = port
+	// A refusal, as of a changed password, is an answer. The next connection reports it.
+	err := Exec(ctx, c.URL("postgres"), "SELECT")
+	return err == nil || db.Code(err) != "" && db.Code(err) != cannotConnectNow
+}
+
+// Halt ends every connection and stops the server of a temporary cluster, keeping its files.
 func (c *Cluster) Halt() {
 	if c.server == nil {
 		return
@@ -172,13 +208,19 @@ func (c *Cluster) Halt() {
 	c.server = nil
 }
 
-// Close stops the server and removes its files if they are temporary.
-func (c *Cluster) Close() error {
-	c.Halt()
-	if c.temporary {
-		return os.RemoveAll(c.dir)
+// Close stops the server, unless other processes are using it, and removes its files if they are temporary.
+func (c *Cluster) Close() (err error) {
+	if c.membership != nil {
+		err = c.leave()
 	}
-	return nil
+	c.Halt()
+	if c.folder != nil {
+		err = errors.Join(err, c.folder.Close())
+	}
+	if c.temporary {
+		err = errors.Join(err, os.RemoveAll(c.dir))
+	}
+	return err
 }
 
 func freePort(wanted int) (int, error) {
@@ -190,23 +232,4 @@ func freePort(wanted int) (int, error) {
 	}
 	defer listener.Close()
 	return listener.Addr().(*net.TCPAddr).Port, nil
-}
-
-// findBinaries prefers the newest Debian installation that has pgRouting, then the PATH.
-func findBinaries() (string, error) {
-	controls, _ := filepath.Glob("/usr/share/postgresql/*/extension/pgrouting.control") // The pattern is valid.
-	for _, control := range slices.Backward(controls) {
-		bin := filepath.Join("/usr/lib/postgresql", filepath.Base(filepath.Dir(filepath.Dir(control))), "bin")
-		if _, err := os.Stat(filepath.Join(bin, "initdb")); err == nil {
-			return bin, nil
-		}
-	}
-	initdb, err := exec.LookPath("initdb")
-	if err == nil {
-		initdb, err = filepath.EvalSymlinks(initdb)
-	}
-	if err != nil {
-		return "", fault.Input("no PostgreSQL server with pgRouting is installed; on Debian run \"make deps\", or install postgresql, postgresql-postgis and postgresql-pgrouting; elsewhere put initdb on the PATH")
-	}
-	return filepath.Dir(initdb), nil
 }

@@ -66,7 +66,7 @@ func workingValue(ctx context.Context, p Problem, settings Settings, offer core.
 // findAnyPlan returns nil if it finds a feasible plan before ctx ends.
 func findAnyPlan(ctx context.Context, p Problem, settings Settings) error {
 	settings = Settings{Seed: settings.Seed, Workers: settings.Workers}
-	if len(p.Phases) > 0 {
+	if len(p.Phases) > 0 || is[houser](p.Model) {
 		_, err := solve(ctx, p, settings)
 		return err
 	}

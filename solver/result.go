@@ -35,6 +35,8 @@ type Result struct {
 	Front []FrontPoint
 	// Outcomes has the plan's value under each weight set of uncertain demand.
 	Outcomes []Outcome
+	// Homes is set by [EffectiveForce]. It has the site of each of its units, or -1 for a new one that was not placed.
+	Homes []int
 	// Queue is set by the models of busy units.
 	Queue *QueueReport
 

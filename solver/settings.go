@@ -2,7 +2,7 @@ package solver
 
 import "time"
 
-// Method is a way to search for plans. Every method runs on every model.
+// Method is a way to search for plans. Every method runs on every model but [EffectiveForce].
 type Method string
 
 // The methods.

@@ -31,6 +31,9 @@ func solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
 	j.call = ctx
 	limited, cancel := j.limit(ctx)
 	defer cancel()
+	if m, ok := p.Model.(houser); ok {
+		return j.house(limited, m.housing())
+	}
 	if len(p.Phases) > 0 {
 		return j.schedule(limited)
 	}
@@ -126,6 +129,9 @@ func evaluate(ctx context.Context, p Problem, units []int) (*Result, error) {
 	}
 	j := newJob(given, Settings{})
 	j.call = ctx
+	if m, ok := p.Model.(houser); ok {
+		return j.evaluateHousing(m.housing(), units)
+	}
 	if err := j.prepare(); err != nil {
 		return nil, err
 	}

@@ -25,6 +25,7 @@ func translators() map[scenario.Kind]translator {
 		scenario.Availability:   (*pipeline).availability,
 		scenario.SpatialQueue:   (*pipeline).spatialQueue,
 		scenario.ExpectedOnTime: (*pipeline).expectedOnTime,
+		scenario.EffectiveForce: (*pipeline).effectiveForce,
 		scenario.Multi:          (*pipeline).multi,
 		scenario.SiteCost:       withNoSettings(solver.SiteCost{}),
 		scenario.Spacing:        (*pipeline).spacing,

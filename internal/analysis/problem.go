@@ -38,6 +38,9 @@ func (p *pipeline) pose() (err error) {
 	if s.Open != nil {
 		p.Problem.Open = solver.Exactly(*s.Open)
 	}
+	if err := p.poseFleet(); err != nil {
+		return err
+	}
 	if p.Problem.Model, err = p.translate(&s.Model.Goal, "model", &s.Demand, p.Data.Demand, s.Cutoff, &p.Problem.Demand); err != nil {
 		return err
 	}
@@ -87,7 +90,7 @@ func (p *pipeline) poseSites() error {
 	var empty, roomless []string
 	for j, site := range p.Data.Sites {
 		posed := solver.Site{
-			Capacity: site.Capacity, Cost: optional.Value(site.Cost), Units: unitsOf(site), MaxUnits: optional.Value(site.MaxUnits),
+			Capacity: site.Capacity, Cost: optional.Value(site.Cost), Units: p.unitsIfOpen(j), MaxUnits: optional.Value(site.MaxUnits),
 			MinLoad: optional.Value(site.MinLoad), District: site.District, Point: p.point(site.Place),
 		}
 		switch {
@@ -106,7 +109,13 @@ func (p *pipeline) poseSites() error {
 		return fault.Input("maxUnits is 0 at %s (ids %s), so nothing can stand there; give it room, or leave it out with a where condition", fault.Count(len(roomless), "site"), fault.Few(roomless))
 	}
 	if len(empty) > 0 {
-		p.Warn(fault.StationEmpty.Warning("stations.units is 0 at %s (ids %s), which therefore count as closed today, and are open only if the plan chooses them", fault.Count(len(empty), "station"), fault.Few(empty)))
+		cause := "stations.units is 0"
+		if fleet := p.Data.Fleet; fleet != nil && fleet.HasShifts() {
+			cause = "fleet: no unit is on duty on " + fleet.At.String()
+		} else if fleet != nil {
+			cause = "fleet: there is no unit"
+		}
+		p.Warn(fault.StationEmpty.Warning("%s at %s (ids %s), which therefore count as closed today, and are open only if the plan chooses them", cause, fault.Count(len(empty), "station"), fault.Few(empty)))
 	}
 	return nil
 }

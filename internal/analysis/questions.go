@@ -65,7 +65,7 @@ func (p *pipeline) summariseQuestions() {
 	s.Changes = new(p.changes(p.Units))
 	for _, other := range r.Alternatives {
 		listed := outcome.Alternative{
-			Objective: p.storable(other.Objective), Open: p.OpenSites(other.Units), UnservedWeight: other.UnservedWeight,
+			Objective: p.storable(other.Objective), Open: p.openSites(other.Units), UnservedWeight: other.UnservedWeight,
 			Optimal: other.Optimal, Changes: p.changes(other.Units),
 		}
 		if listed.Behind = listed.Objective - s.Objective; s.Maximise {
@@ -76,7 +76,7 @@ func (p *pipeline) summariseQuestions() {
 	}
 	for t, phase := range r.Phases {
 		listed := outcome.Phase{
-			Objective: p.storable(phase.Objective), Open: p.OpenSites(phase.Units), Built: []outcome.NamedSite{},
+			Objective: p.storable(phase.Objective), Open: p.openSites(phase.Units), Built: []outcome.NamedSite{},
 			ServedWeight: phase.ServedWeight, UnservedWeight: phase.UnservedWeight,
 		}
 		for j := range phase.Units {
@@ -92,11 +92,7 @@ func (p *pipeline) summariseQuestions() {
 func (p *pipeline) changes(units []int) outcome.Changes {
 	c, moved := outcome.Changes{Opens: []outcome.NamedSite{}, Shuts: []outcome.NamedSite{}, Moves: []outcome.Relocation{}}, map[int]bool{}
 	for _, move := range p.Problem.Moves(units) {
-		relocation := outcome.Relocation{From: p.namedSite(move.From), To: p.namedSite(move.To)}
-		if !math.IsNaN(p.Data.Sites[move.From].X + p.Data.Sites[move.To].X) {
-			from, to := p.Problem.Sites[move.From].Point, p.Problem.Sites[move.To].Point
-			relocation.Metres = new(math.Hypot(math.Hypot(to.X-from.X, to.Y-from.Y), to.Z-from.Z))
-		}
+		relocation := outcome.Relocation{From: p.namedSite(move.From), To: p.namedSite(move.To), Metres: p.metres(move.From, move.To)}
 		c.Moves, moved[move.From], moved[move.To] = append(c.Moves, relocation), true, true
 	}
 	for j, n := range units {

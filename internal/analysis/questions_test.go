@@ -98,7 +98,7 @@ func TestPhasesFollowTheirOwnWeights(t *testing.T) {
 			t.Fatal(err)
 		}
 		s := got.Summary
-		if want := c.objectives[0] + c.objectives[1]; math.Abs(s.Objective-want) > 1e-9 || !s.Optimal || len(s.Phases[0].Built) != 1 || !slices.Equal(s.Phases[1].Open, s.Open) {
+		if want := c.objectives[0] + c.objectives[1]; math.Abs(s.Objective-want) > 1e-9 || !s.Optimal || len(s.Phases[0].Built) != 1 || !outcome.SamePlan(s.Phases[1].Open, s.Open) {
 			t.Errorf("%s: got %g from %+v, want %g", c.settings, s.Objective, s.Phases, want)
 		}
 	}

@@ -50,6 +50,8 @@ type pipeline struct {
 	goals []*goal
 	// reliabilities is nil unless the scenario has a table of them.
 	reliabilities map[travel.Pair]float64
+	// added has the units of model.addUnits, and newStation those that a station opens with.
+	added, newStation []source.Unit
 	// routed lists the only sites whose costs are needed, or is nil if all are.
 	routed  []int
 	started time.Time

@@ -20,8 +20,14 @@ func (p *pipeline) solve(ctx context.Context) error {
 	}
 	p.Warn(unusedSettings(p.Scenario, plan != nil)...)
 	if plan != nil {
-		p.Result, err = solver.Evaluate(ctx, p.Problem, plan)
-		p.Units = plan
+		if p.Units = plan; p.Data.Fleet != nil {
+			housing, err := p.houseGiven(plan)
+			if err != nil {
+				return err
+			}
+			p.adopt(housing)
+		}
+		p.Result, err = solver.Evaluate(ctx, p.housedProblem(), p.Units)
 		return p.explain(err)
 	}
 	settings := searchSettings(p.Scenario.Search)
@@ -34,7 +40,9 @@ func (p *pipeline) solve(ctx context.Context) error {
 	if p.Result, err = solver.Solve(ctx, p.Problem, settings); err != nil {
 		return p.explain(p.lookFurther(ctx, err, settings))
 	}
-	p.Units = p.Result.Units
+	if p.Units = p.Result.Units; p.Data.Fleet != nil {
+		p.adopt(p.house(p.Units))
+	}
 	return nil
 }
 
@@ -50,7 +58,7 @@ func (p *pipeline) givenPlan() ([]int, error) {
 		open := p.Problem.Open
 		counted := open.Min <= stations && (open.Max == 0 || stations <= open.Max) && (s.Units == nil || *s.Units == units)
 		hasCandidates := slices.ContainsFunc(p.Data.Sites, func(site source.Site) bool { return site.Role == source.Candidate })
-		if hasCandidates || s.Stations == nil || s.MayShut() || s.Change != nil || len(s.Phases) > 0 || !counted {
+		if hasCandidates || s.Stations == nil || s.MayShut() || s.Change != nil || len(s.Phases) > 0 || !counted || p.choosesHomes() {
 			return nil, nil
 		}
 		return p.Today, nil

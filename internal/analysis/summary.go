@@ -23,7 +23,7 @@ func (p *pipeline) summarise() {
 		s.PartNames = p.PartNames
 	}
 	for _, point := range r.Front {
-		s.Front = append(s.Front, outcome.FrontPoint{Parts: p.storables(point.Parts), Open: p.OpenSites(point.Units)})
+		s.Front = append(s.Front, outcome.FrontPoint{Parts: p.storables(point.Parts), Open: p.openSites(point.Units)})
 	}
 	for _, o := range r.Outcomes {
 		s.Outlooks = append(s.Outlooks, outcome.OutlookValue{
@@ -31,6 +31,7 @@ func (p *pipeline) summarise() {
 			ServedWeight: o.ServedWeight, UnservedWeight: o.UnservedWeight, Regret: optional.StillFinite(o.Regret),
 		})
 	}
+	p.summariseFleet()
 	p.summariseQuestions()
 	p.summarisePoints()
 	p.warnOfLowLoads()

@@ -36,6 +36,7 @@ func unusedSettings(s *scenario.Scenario, evaluated bool) []fault.Warning {
 		u.part(partField(k), &s.Model.Parts[k])
 	}
 	u.terms()
+	u.fleet()
 	u.search()
 	u.questions()
 	u.travel()
@@ -80,7 +81,7 @@ func (u *unused) sites(field string, sites *scenario.Sites) {
 	m := &u.Model
 	u.note(sites.District != "" && m.PerDistrict == nil && !u.ServesOwnDistrict(), field+".district", "only model.perDistrict and ownDistrict read it; set one of them, or give a districts layer for measures by district")
 	u.note(sites.Reliability != "" && !m.Kind.Traits().ReadsReliability, field+".reliability", "only RELIABLE_COVER reads it")
-	u.note(sites.MaxUnits != "" && u.Units == nil && !u.evaluated, field+".maxUnits", "it bounds where units go, and units is not set")
+	u.note(sites.MaxUnits != "" && u.Units == nil && !u.evaluated && !m.Kind.Traits().HousesUnits, field+".maxUnits", "it bounds where units go, and units is not set")
 }
 
 func (u *unused) goal(field string, g *scenario.Goal) {

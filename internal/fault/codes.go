@@ -9,6 +9,8 @@ var (
 	FailedGeocodes     = Code{"FAILED_GEOCODES", High}
 	StationIsCandidate = Code{"STATION_IS_CANDIDATE", Medium}
 	StationEmpty       = Code{"STATION_EMPTY", Medium}
+	HoursDiffer        = Code{"HOURS_DIFFER", High}
+	FleetTooSmall      = Code{"FLEET_TOO_SMALL", High}
 	SiteValueMissing   = Code{"SITE_VALUE_MISSING", High}
 	OutsideDistricts   = Code{"OUTSIDE_DISTRICTS", Medium}
 	SettingUnused      = Code{"SETTING_UNUSED", Medium}

@@ -20,6 +20,7 @@ type StandardFinding struct {
 	Required  float64  `json:"required" doc:"The share that it requires."`
 	Share     *float64 `json:"share" doc:"The share achieved. Null where there is no weight."`
 	Met       bool     `json:"met" doc:"Whether that is enough."`
+	Mean      string   `json:"mean,omitempty" doc:"The mean achieved, in words, if it limits that too."`
 	Before    *float64 `json:"before" doc:"The share today, or in a comparison's first run. Null if that is not known, or the plan changes nothing."`
 	MetBefore *bool    `json:"metBefore" doc:"Whether that was enough."`
 }

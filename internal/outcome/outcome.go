@@ -25,6 +25,8 @@ type Outcome struct {
 	// Units has the vehicles at each site under the plan, and Today those at the existing stations.
 	// Unlike Result.Units, they include the units column where the model does not count vehicles.
 	Units, Today []int
+	// Housing is nil unless the scenario has a fleet. Units and Today then count the units on duty at Data.Fleet.At.
+	Housing Housing
 	// Services has an entry for each row of Demand.
 	Services []Service
 	// PartNames names the values of Result.Parts.

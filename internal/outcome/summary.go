@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario"
@@ -40,6 +41,7 @@ type Summary struct {
 	Inputs    string         `json:"inputs,omitempty" doc:"A digest of the demand, sites, districts and travel that were read. It differs between two runs of a scenario if their tables do. Null for a run that did not keep it."`
 	QueueSummary
 	QuestionSummary
+	Fleet *FleetSummary `json:"fleet,omitempty" doc:"Which units were counted, and which of them move. Null with no fleet."`
 }
 
 // UnmarshalJSON reads a summary that any release stored.
@@ -82,22 +84,35 @@ var TimeLimit = fault.Code{Name: string(solver.WarnTimeLimit), Severity: fault.H
 
 // OpenSite is an open station of a plan.
 type OpenSite struct {
-	Role  source.Role `json:"role" doc:"The table that it comes from."`
-	ID    string      `json:"id" id:"true" doc:"Its key in that table."`
-	Units int         `json:"units" doc:"How many vehicles stand there."`
+	Role  source.Role         `json:"role" doc:"The table that it comes from."`
+	ID    string              `json:"id" id:"true" doc:"Its key in that table."`
+	Units int                 `json:"units" doc:"How many vehicles stand there."`
+	Holds []scenario.HeldUnit `json:"holds,omitempty" doc:"With a fleet, all the units there, on duty or not."`
 
 	Label     string   `json:"label,omitempty" doc:"Its name, or else its streets. Null in a run that did not keep it."`
 	Longitude *float64 `json:"longitude,omitempty" doc:"In WGS 84 degrees. Null for a site with no geometry or no SRID, and in a run that did not keep it."`
 	Latitude  *float64 `json:"latitude,omitempty" doc:"Likewise."`
 }
 
-// Key is the site without its label and place, to compare by.
-func (s OpenSite) Key() OpenSite { return OpenSite{Role: s.Role, ID: s.ID, Units: s.Units} }
+// OpenKey is an open site without its label, place and list of units, to compare by.
+type OpenKey struct {
+	Role  source.Role
+	ID    string
+	Units int
+}
+
+// Key returns what the site is compared by.
+func (s OpenSite) Key() OpenKey { return OpenKey{Role: s.Role, ID: s.ID, Units: s.Units} }
+
+// SamePlan reports whether two lists have the same stations, with as many units.
+func SamePlan(a, b []OpenSite) bool {
+	return slices.EqualFunc(a, b, func(a, b OpenSite) bool { return a.Key() == b.Key() })
+}
 
 // PlanOf returns open stations as a scenario's plan takes them.
 func PlanOf(open []OpenSite) (plan []scenario.PlanSite) {
 	for _, site := range open {
-		plan = append(plan, scenario.PlanSite{Role: site.Role, ID: decode.Text(site.ID), Units: &site.Units})
+		plan = append(plan, scenario.PlanSite{Role: site.Role, ID: decode.Text(site.ID), Units: &site.Units, Holds: site.Holds})
 	}
 	return plan
 }

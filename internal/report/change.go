@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/output/archive"
 	"github.com/pgsiting/pgsiting/internal/output/finding"
 	"github.com/pgsiting/pgsiting/internal/output/measure"
@@ -21,8 +22,10 @@ func unitSection(units *archive.UnitChanges, before, after string) section {
 }
 
 // addUnits lists the changes, where the finding does not have them all or vehicles are counted.
-func (p plan) addUnits(changes int) {
-	if p.m.Before != nil && len(p.m.Sites) > 0 && (changes > mostChanges || p.m.AtOpenStations()) {
+func (p plan) addUnits(changes int, fleet *outcome.FleetSummary) {
+	if fleet != nil && len(fleet.Changes) > 0 {
+		p.add(fleetSection(fleet.Changes))
+	} else if p.m.Before != nil && len(p.m.Sites) > 0 && (changes > mostChanges || p.m.AtOpenStations()) {
 		p.add(unitSection(&p.m.UnitChanges, "Units today", "Under the plan"))
 	}
 }

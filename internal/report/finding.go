@@ -26,6 +26,9 @@ func (p *page) lead(f *outcome.Finding, w finding.Wording, before, after string)
 		if s.Share != nil {
 			achieved = cell{Text: finding.Achieved(*s.Share, s.Required, s.Met), Bar: &bar{100 * *s.Share, 100 * s.Required}}
 		}
+		if s.Mean != "" {
+			achieved.Text += ", mean " + s.Mean
+		}
 		if s.Met {
 			result = cell{Text: "met", Tone: "good"}
 		}

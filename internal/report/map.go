@@ -140,7 +140,11 @@ func planMap(m *svgmap.Map, w finding.Wording, zoom float64) *mapView {
 
 // backdropView starts a map on faint streets, or faint demand where there are none.
 func backdropView(title string, m *svgmap.Map, miles bool) *mapView {
-	view := newMapView(title, m, mapOptions{zoom: fullWidth, miles: miles})
+	return backdropAt(title, m, mapOptions{zoom: fullWidth, miles: miles})
+}
+
+func backdropAt(title string, m *svgmap.Map, o mapOptions) *mapView {
+	view := newMapView(title, m, o)
 	backdrop, width := m.Streets, 1.5
 	if backdrop == nil {
 		backdrop, width = m.Demand, float64(m.Dot)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/output/archive"
 	"github.com/pgsiting/pgsiting/internal/output/finding"
 	"github.com/pgsiting/pgsiting/internal/output/measure"
@@ -28,7 +29,7 @@ type plan struct {
 }
 
 // describe adds what follows the finding, which has so many changes.
-func (p plan) describe(drawing *svgmap.Map, changes int) {
+func (p plan) describe(drawing *svgmap.Map, changes int, fleet *outcome.FleetSummary) {
 	p.add(section{Cards: p.cards()})
 	if drawing != nil {
 		view := planMap(drawing, p.Wording, fullWidth)
@@ -42,9 +43,10 @@ func (p plan) describe(drawing *svgmap.Map, changes int) {
 		}
 		p.add(section{Title: "Where calls will be late", Note: "The share of each demand's calls that no unit is expected to reach within " + limit + ".", Map: chanceMap(drawing, p.Miles).borrowing()})
 	}
+	p.addForces(drawing)
 	p.addChange(drawing)
 	p.add(p.coverage())
-	p.addUnits(changes)
+	p.addUnits(changes, fleet)
 	p.addSuitability(drawing)
 	p.add(p.stations())
 	p.addDistricts()

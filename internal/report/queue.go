@@ -25,7 +25,7 @@ func (p *page) addQueue(s *outcome.Summary, measures *archive.PlanMeasures, scal
 		return fmt.Sprintf("%s ± %.1f", measure.Percent(e.Mean), 100*e.Margin)
 	}
 	busy := section{Title: "When units are busy", Table: figures, Note: "The other sections take every unit to be free. This one does not."}
-	workloads := map[outcome.OpenSite]float64{}
+	workloads := map[outcome.OpenKey]float64{}
 	if sim := s.Simulation; sim != nil {
 		figures.add(measure.Number(float64(sim.Calls))+" simulated calls", estimate(sim.CoveredShare), estimate(sim.AllBusy),
 			scale.Words(sim.MeanTravel.Mean)+" ± "+scale.Words(sim.MeanTravel.Margin), estimate(sim.OutOfDistrict))
@@ -45,9 +45,9 @@ func (p *page) addQueue(s *outcome.Summary, measures *archive.PlanMeasures, scal
 	}
 	p.add(busy)
 
-	labels := map[outcome.OpenSite]string{}
+	labels := map[outcome.OpenKey]string{}
 	for _, station := range measures.Stations {
-		labels[outcome.OpenSite{Role: station.Role, ID: station.ID, Units: station.Units}] = station.Label
+		labels[outcome.OpenKey{Role: station.Role, ID: station.ID, Units: station.Units}] = station.Label
 	}
 	stations := newTable("Station", "Units", "Share of time busy")
 	for _, site := range s.Open[:min(len(s.Open), mostRows)] {

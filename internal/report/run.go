@@ -83,7 +83,7 @@ func (p *page) describe(ctx context.Context, q db.Querier, run *runs.Run, questi
 			measures.Before, measures.Change = nil, nil // A comparison would only repeat each figure.
 		}
 		summary.Warn(measures.Warnings(summary)...)
-		details.describe(drawing, len(found.Changes))
+		details.describe(drawing, len(found.Changes), summary.Fleet)
 	}
 	p.warn(&summary.WarningList)
 	p.addQuestions(summary, question, w)

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/output/measure"
@@ -35,7 +34,7 @@ func (p *page) addFront(s *outcome.Summary) {
 		}
 		all, shown := series{colour: palette.Gain, dot: 3}, series{name: "This plan", colour: palette.Loss, dot: 5}
 		for _, point := range s.Front {
-			if all.add(point.Parts[0], point.Parts[part]); samePlan(point.Open, s.Open) {
+			if all.add(point.Parts[0], point.Parts[part]); outcome.SamePlan(point.Open, s.Open) {
 				shown.add(point.Parts[0], point.Parts[part])
 			}
 		}
@@ -43,7 +42,7 @@ func (p *page) addFront(s *outcome.Summary) {
 	}
 	for k, point := range s.Front[:min(len(s.Front), mostRows)] {
 		row := []any{k + 1, len(point.Open)}
-		if samePlan(point.Open, s.Open) {
+		if outcome.SamePlan(point.Open, s.Open) {
 			row[0] = cell{Text: fmt.Sprint(k+1, " ★"), Tone: "good"}
 		}
 		for _, value := range point.Parts {
@@ -52,10 +51,6 @@ func (p *page) addFront(s *outcome.Summary) {
 		front.Table.add(row...)
 	}
 	p.add(front)
-}
-
-func samePlan(a, b []outcome.OpenSite) bool {
-	return slices.EqualFunc(a, b, func(a, b outcome.OpenSite) bool { return a.Key() == b.Key() })
 }
 
 func (p *page) addOutlooks(s *outcome.Summary) {

@@ -24,6 +24,7 @@ const (
 	ExpectedCover  Kind = "EXPECTED_COVER"
 	Availability   Kind = "AVAILABILITY"
 	ExpectedOnTime Kind = "EXPECTED_ON_TIME"
+	EffectiveForce Kind = "EFFECTIVE_FORCE"
 	SpatialQueue   Kind = "SPATIAL_QUEUE"
 	Multi          Kind = "MULTI"
 	SiteCost       Kind = "SITE_COST"
@@ -42,6 +43,8 @@ type Traits struct {
 	ServesFirst bool
 	// CountsUnits kinds place vehicles, not just stations.
 	CountsUnits bool
+	// HousesUnits kinds choose the home of each unit of a fleet, by its type and crew.
+	HousesUnits bool
 	// Queues kinds have units that are sometimes busy. A call gets the closest free unit however far.
 	Queues bool
 	// LosesCalls kinds never let a call wait.
@@ -80,6 +83,10 @@ var Kinds = []Traits{
 		Doc: "The best blend of mean response time, site cost and coverage, with units that are sometimes busy.",
 	},
 	{Kind: ExpectedOnTime, Doc: "The most weight expected to be reached within the cutoff, by the real times of travel.calibration."},
+	{
+		Kind: EffectiveForce, SlowMoves: true, HousesUnits: true, NeverPart: "places typed units, which other objectives cannot value, so it cannot be a part; make it the model",
+		Doc: "The most weight that gets its whole force in time, by choosing stations and the homes of a fleet's units.",
+	},
 	{Kind: Multi, SlowMoves: true, NeverPart: "cannot itself be a part; list its parts beside the others", Doc: "Several objectives at once."},
 	{Kind: SiteCost, OnlyPart: true, IgnoresDemand: true, Doc: "As a part: the least cost of the open sites."},
 	{Kind: Spacing, OnlyPart: true, IgnoresDemand: true, ReadsSpacing: true, Doc: "As a part: new stations neither too near nor too far from the others."},

@@ -16,6 +16,7 @@ type Goal struct {
 	MedianSettings
 	CoverSettings
 	QueueSettings
+	ForceSettings
 }
 
 // Model is the scenario's goal, with the limits that every kind shares.

@@ -106,7 +106,23 @@ type Standard struct {
 	Within      float64 `json:"within" required:"true" min:"0" doc:"The greatest cost that meets it: turnout included, unless travelAlone."`
 	TravelAlone bool    `json:"travelAlone,omitempty" doc:"Time the travel alone, without the turnout."`
 	Share       float64 `json:"share" required:"true" above:"0" max:"1" doc:"The share of the weight that must be reached within that cost."`
-	Arrival     Arrival `json:"arrival,omitempty" doc:"Whose arrival counts. Default: FIRST_DUE."`
+	Arrival     Arrival `json:"arrival,omitempty" doc:"Whose arrival counts. Default: FIRST_DUE or, with needs or crew, WHOLE_FORCE."`
+	Force
+	Risks []decode.Text `json:"risks,omitempty" doc:"The classes of demand.risk that it applies to. Default: all demand."`
+	Mean  *float64      `json:"mean,omitempty" min:"0" doc:"The greatest mean cost of the first arrival, turnout included, that meets it too."`
+}
+
+// Check implements decode.Checker.
+func (s *Standard) Check(path string) error {
+	switch {
+	case s.Arrival == WholeForce && !s.Given():
+		return fault.Input("%sarrival is WHOLE_FORCE, but needs and crew are both missing; say which units must arrive, or how many people", path)
+	case s.Given() && (s.Arrival == SecondDue || s.Arrival == FirstDue && (s.Size() != 1 || s.Crew > 0)):
+		return fault.Input("%sarrival %s cannot time %s; remove arrival", path, s.Arrival, s.Words())
+	case s.Mean != nil && (s.Given() || s.TravelAlone || cmp.Or(s.Arrival, FirstDue) != FirstDue):
+		return fault.Input("%smean is only for the first arrival of any unit, turnout included; remove it, or remove arrival, needs, crew and travelAlone", path)
+	}
+	return s.check(path)
 }
 
 // Arrival names the response that a standard times.
@@ -114,9 +130,10 @@ type Arrival string
 
 // The arrivals.
 const (
-	FirstDue  Arrival = "FIRST_DUE"
-	SecondDue Arrival = "SECOND_DUE"
-	FullAlarm Arrival = "FULL_ALARM"
+	FirstDue   Arrival = "FIRST_DUE"
+	SecondDue  Arrival = "SECOND_DUE"
+	FullAlarm  Arrival = "FULL_ALARM"
+	WholeForce Arrival = "WHOLE_FORCE"
 )
 
 // Options implements decode.Enum.
@@ -125,18 +142,30 @@ func (Arrival) Options() []decode.Option {
 		{Name: "FIRST_DUE", Doc: "The demand's first station."},
 		{Name: "SECOND_DUE", Doc: "The second closest open station."},
 		{Name: "FULL_ALARM", Doc: "The last of the output.alarmUnits closest units."},
+		{Name: "WHOLE_FORCE", Doc: "The last of the units that make up the standard's needs and crew."},
 	}
 }
 
 // Preset names a published set of standards.
 type Preset string
 
-// NFPA1710 is the United States' standard for career fire departments.
-const NFPA1710 Preset = "NFPA_1710"
+// The presets.
+const (
+	NFPA1710         Preset = "NFPA_1710"
+	NFPA1710Medical  Preset = "NFPA_1710_MEDICAL"
+	NFPA1720         Preset = "NFPA_1720"
+	EnglandAmbulance Preset = "ENGLAND_AMBULANCE"
+)
+
+// ReadsRisks reports whether the preset's standards differ by demand.risk.
+func (p Preset) ReadsRisks() bool { return p == NFPA1710 || p == NFPA1720 }
 
 // Options implements decode.Enum.
 func (Preset) Options() []decode.Option {
 	return []decode.Option{
-		{Name: "NFPA_1710", Doc: "The 2020 edition: for 90% of the weight, the first engine within 240 s of travel, a company from a second station within 360 s, and the full alarm within 480 s."},
+		{Name: string(NFPA1710), Doc: "The 2020 edition: for 90% of the weight, the first engine within 240 s of travel, a company from a second station within 360 s, and the full alarm within 480 s. A fleet has it count types and people."},
+		{Name: string(NFPA1710Medical), Doc: "The 2020 edition: for 90% of the weight, a first responder within 240 s of travel, and advanced life support within 480 s."},
+		{Name: string(NFPA1720), Doc: "The 2020 edition, from dispatch: 15 people in 9 minutes for 90% of urban demand, 10 in 10 for 80% of suburban, and 6 in 14 for 80% of rural. It needs fleet.crew."},
+		{Name: string(EnglandAmbulance), Doc: "The standards of 2017: category 1 in a mean of 7 minutes and 90% within 15, and category 2 in a mean of 18 and 90% within 40."},
 	}
 }

@@ -46,6 +46,7 @@ type PlanSite struct {
 	Role  Role        `json:"role" required:"true" doc:"The table that it comes from."`
 	ID    decode.Text `json:"id" id:"true" required:"true" doc:"Its key in that table."`
 	Units *int        `json:"units,omitempty" min:"1" max:"100000" doc:"How many vehicles stand there. Default: the site's units, or 1."`
+	Holds []HeldUnit  `json:"holds,omitempty" doc:"With a fleet, all the units there, in place of units. Default: its own, or those of the station that moves there, or fleet.newStation."`
 
 	Label     string   `json:"label,omitempty" doc:"Not read. It lets a summary's open be given as it is."`
 	Longitude *float64 `json:"longitude,omitempty" doc:"Not read, like label."`

@@ -70,6 +70,13 @@ type Demand struct {
 	Districts []int
 	// DistrictKeys is as Site.District. It is nil unless Data.OwnDistrict is set.
 	DistrictKeys []string
+	// Risks holds each row's class of risk, or "". It is nil unless the scenario names its column.
+	Risks []string
+}
+
+// RiskClasses lists the classes that some row has.
+func (d *Demand) RiskClasses() []string {
+	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(d.Risks))), func(class string) bool { return class == "" })
 }
 
 // Site is a station or a candidate. A pointer is nil if its column is not named, or is NULL.

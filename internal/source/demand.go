@@ -42,12 +42,20 @@ func (r *reader) demand(ctx context.Context, field string, spec *scenario.Demand
 		}
 		districts = s.texts.Text(column)
 	}
+	risks := new([]string)
+	if spec.Risk != "" {
+		column, err := s.Column("risk", spec.Risk)
+		if err != nil {
+			return nil, err
+		}
+		risks = s.texts.Text("btrim(" + column.Text() + ")")
+	}
 	if err := s.read(ctx, r); err != nil {
 		return nil, err
 	}
 	d := &Demand{
 		Table: s.Name, KeyType: s.key.Type, Keys: s.keys, Places: s.places, Weights: weight.values,
-		Loads: load.values, Cutoffs: cutoff.values, Calls: calls.values, ServiceTimes: service.values, DistrictKeys: *districts,
+		Loads: load.values, Cutoffs: cutoff.values, Calls: calls.values, ServiceTimes: service.values, DistrictKeys: *districts, Risks: *risks,
 	}
 	scale := func(weights []float64) []float64 {
 		for _, factor := range factors {

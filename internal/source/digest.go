@@ -32,11 +32,12 @@ func (d *Digest) mix(bits uint64) {
 	*d ^= *d >> 32
 }
 
-// Digest covers the demand, the sites that come from tables, and the districts.
+// Digest covers the demand, the sites that come from tables, the fleet and the districts.
 func (d *Data) Digest() (digest Digest) {
 	for _, demand := range d.Demands() {
 		digest.AddText(demand.Keys...)
 		digest.AddText(demand.DistrictKeys...)
+		digest.AddText(demand.Risks...)
 		for _, place := range demand.Places {
 			digest.Add(place.X, place.Y)
 		}
@@ -51,6 +52,13 @@ func (d *Data) Digest() (digest Digest) {
 			for _, value := range []*float64{s.Capacity, s.Cost, s.Reliability, s.Turnout, s.Cutoff, s.MinLoad} {
 				digest.Add(optional.Or(value, -1))
 			}
+		}
+	}
+	for _, unit := range optional.Value(d.Fleet).Units {
+		digest.AddText(unit.Key, unit.Type)
+		digest.Add(float64(unit.Site), float64(unit.Crew))
+		for _, span := range unit.Duty {
+			digest.Add(float64(span.From), float64(span.To))
 		}
 	}
 	if d.Districts != nil {

@@ -27,6 +27,8 @@ type Fleet struct {
 	Types []string
 	// Crewed says that the table gives crews.
 	Crewed bool
+	// At is the time of the week at which plans are judged. Site.Units counts the units then on duty.
+	At week.Time
 }
 
 // Unit is one vehicle.
@@ -43,7 +45,7 @@ type Unit struct {
 
 // FindType returns the index in Types of a name in any case, or -1.
 func (f *Fleet) FindType(name string) int {
-	return slices.IndexFunc(f.Types, func(t string) bool { return strings.EqualFold(t, strings.TrimSpace(name)) })
+	return slices.IndexFunc(f.Types, func(t string) bool { return scenario.SameName(t, name) })
 }
 
 // RequireType is FindType for a type that a field asks for, with an error if the fleet lacks it.
@@ -53,6 +55,26 @@ func (f *Fleet) RequireType(field, name string) (int, error) {
 	}
 	return -1, fault.Input("%s: %s has no unit of type %q%s", field, f.Table, name,
 		cmp.Or(fault.Suggest(name, f.Types), "; name one of its types ("+fault.Few(f.Types)+"), or add such a unit"))
+}
+
+// CommonestType is the first of the types that have the most units.
+func (f *Fleet) CommonestType() string {
+	return slices.MaxFunc(f.Types, func(s, t string) int { return len(f.crews(s)) - len(f.crews(t)) })
+}
+
+// UsualCrew is the lower median of the crews of one of Types.
+func (f *Fleet) UsualCrew(unitType string) int {
+	crews := slices.Sorted(slices.Values(f.crews(unitType)))
+	return crews[(len(crews)-1)/2]
+}
+
+func (f *Fleet) crews(unitType string) (crews []int) {
+	for _, unit := range f.Units {
+		if unit.Type == unitType {
+			crews = append(crews, unit.Crew)
+		}
+	}
+	return crews
 }
 
 // fleetReader reads a fleet's rows. It borrows rowReader's columns, but a fleet has no geometry and may have no key.
@@ -80,8 +102,10 @@ func (r *reader) fleet(ctx context.Context, spec *scenario.Fleet) error {
 	if err := f.scan(ctx, r); err != nil {
 		return err
 	}
-	r.data.Fleet, err = f.units(r.data)
-	return err
+	if r.data.Fleet, err = f.units(r.data); err != nil {
+		return err
+	}
+	return r.staff(spec.At)
 }
 
 func (f *fleetReader) columns() (err error) {

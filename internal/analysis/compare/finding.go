@@ -69,7 +69,7 @@ func firstArrivalTests(before, after side) (tests []scenario.Standard) {
 	return tests
 }
 
-func testable(s measure.StandardResult) bool { return s.Arrival == scenario.FirstDue && !s.TravelAlone }
+func testable(s measure.StandardResult) bool { return s.OfAnyUnit() && !s.TravelAlone }
 
 // standardsOf tests one run on the shared demand, and adds its own results for the other standards.
 func standardsOf(run side, weights []float64, response *measure.Response, tests []scenario.Standard) []measure.StandardResult {

@@ -55,6 +55,7 @@ func withPlan(asked *scenario.Scenario, open []outcome.OpenSite) (*scenario.Scen
 	}
 	s.Plan = outcome.PlanOf(open)
 	s.Open, s.MinOpen, s.MaxOpen, s.Units, s.Change, s.Phases, s.Alternatives, s.Output.Scores = nil, nil, nil, nil, nil, nil, nil, nil
+	s.Model.AddUnits, s.Model.MoveUnits, s.Model.MoveTypes = nil, nil, nil
 	s.Search = scenario.Search{Seed: s.Search.Seed}
 	if weights := s.Demand.PhaseWeights; len(weights) > 0 {
 		s.Demand.Weight, s.Demand.PhaseWeights = weights[len(weights)-1], nil
@@ -107,6 +108,11 @@ func (run *warmRun) vary(ctx context.Context, q db.Querier, question Question) (
 	}
 	for k, move := range question.Move {
 		field := fmt.Sprintf("move[%d]", k)
+		at := v.planned(move.SiteKey)
+		var holds []scenario.HeldUnit
+		if at >= 0 {
+			holds = v.Plan[at].Holds
+		}
 		site, err := v.close(field, move.SiteKey)
 		if err != nil {
 			return nil, err
@@ -114,6 +120,7 @@ func (run *warmRun) vary(ctx context.Context, q db.Querier, question Question) (
 		if err := v.add(ctx, q, field, scenario.SitePoint{Label: site.Title() + " (moved)", Longitude: move.Longitude, Latitude: move.Latitude, SiteValues: site.Values()}); err != nil {
 			return nil, err
 		}
+		v.Plan[len(v.Plan)-1].Holds = holds
 	}
 	for k, key := range question.Open {
 		if err := v.open(fmt.Sprintf("open[%d]", k), key); err != nil {
@@ -162,7 +169,7 @@ func (v *variation) open(field string, key SiteKey) error {
 	case v.planned(key) >= 0:
 		return fault.Input("%s: %s is open already; leave it out", field, key.Role.Name(string(key.ID)))
 	default:
-		v.Plan = append(v.Plan, scenario.PlanSite{Role: key.Role, ID: key.ID, Units: new(max(1, optional.Value(v.start.Data.Sites[j].Units)))})
+		v.Plan = append(v.Plan, scenario.PlanSite{Role: key.Role, ID: key.ID, Units: v.unlessFleet(max(1, optional.Value(v.start.Data.Sites[j].Units)))})
 		return nil
 	}
 }
@@ -181,9 +188,17 @@ func (v *variation) add(ctx context.Context, q db.Querier, field string, point s
 		point.Cost = usual
 		v.warnings = append(v.warnings, fault.CostAssumed.Warning("%s has no cost, so it gets the candidates' median, %g; this affects only a model's objective", field, *usual))
 	}
-	v.Plan = append(v.Plan, scenario.PlanSite{Role: source.Candidate, ID: decode.Text(scenario.PointKey(len(v.Candidates.Points))), Units: cmp.Or(point.Units, defaults.Units, new(1))})
+	v.Plan = append(v.Plan, scenario.PlanSite{Role: source.Candidate, ID: decode.Text(scenario.PointKey(len(v.Candidates.Points))), Units: cmp.Or(point.Units, defaults.Units, v.unlessFleet(1))})
 	v.Candidates.Points = append(v.Candidates.Points, point)
 	return nil
+}
+
+// unlessFleet returns the units of a site that opens, or nil where the fleet says what it holds.
+func (v *variation) unlessFleet(units int) *int {
+	if v.Fleet != nil {
+		return nil
+	}
+	return &units
 }
 
 // usualCost is the median cost of the candidates, or nil if they have none.
@@ -202,7 +217,7 @@ func (run *warmRun) usualCost() *float64 {
 
 func (v *variation) units() (sum int) {
 	for _, site := range v.Plan {
-		sum += *site.Units
+		sum += optional.Or(site.Units, 1)
 	}
 	return sum
 }
@@ -247,7 +262,7 @@ func (v variation) oneMore() (_ *scenario.Scenario, err error) {
 	}
 	v.Open, v.Plan, v.Search.Seconds = new(len(v.Plan)+1), nil, new(float64(searchSeconds))
 	v.Model.Budget, v.Model.MinCoveredShare = nil, nil
-	if v.Model.Kind.Traits().Sizes {
+	if kind := v.Model.Kind.Traits(); kind.Sizes || kind.HousesUnits {
 		v.Model.Goal = scenario.Goal{Kind: scenario.MaxCover}
 	}
 	if v.Candidates = cmp.Or(v.Candidates, new(scenario.Sites)); v.Candidates.Table == "" && v.Travel.Network() != nil {

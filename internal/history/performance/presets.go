@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/scenario/decode"
 )
 
@@ -27,12 +28,10 @@ func (PerformancePreset) Options() []decode.Option {
 	}
 }
 
-// The words that stand in for the settings that say which units and calls are which.
+// The words that stand in for the settings that say which calls are which.
 var (
-	engineWords  = regexp.MustCompile(`(?i)engine|pump|quint`)
-	companyWords = regexp.MustCompile(`(?i)truck|ladder|tower|aerial|squad`)
-	fireWords    = regexp.MustCompile(`(?i)^(\W|_)*fire|[^a-z-]fire`)
-	alarmWords   = regexp.MustCompile(`(?i)alarm|non.fire`)
+	fireWords  = regexp.MustCompile(`(?i)^(\W|_)*fire|[^a-z-]fire`)
+	alarmWords = regexp.MustCompile(`(?i)alarm|non.fire`)
 )
 
 func matching(values []string, is func(string) bool) (found []decode.Text) {
@@ -67,10 +66,12 @@ func (s *study) presetStandards() []PerformanceStandard {
 
 func (s *study) nfpa1710() []PerformanceStandard {
 	given, r := s.settings, s.records
-	engines := orMatching(given.Engines, r.Types, engineWords.MatchString)
+	engines := orMatching(given.Engines, r.Types, scenario.EngineWords.MatchString)
 	companies := given.Companies
 	if len(companies) == 0 && len(engines) > 0 {
-		companies = matching(r.Types, func(t string) bool { return slices.Contains(engines, decode.Text(t)) || companyWords.MatchString(t) })
+		companies = matching(r.Types, func(t string) bool {
+			return slices.Contains(engines, decode.Text(t)) || scenario.CompanyWords.MatchString(t)
+		})
 	}
 	fires := orMatching(given.Fires, r.Categories, func(c string) bool { return fireWords.MatchString(c) && !alarmWords.MatchString(c) })
 	if len(given.Emergencies) == 0 && len(r.Priorities) > 1 {

@@ -61,7 +61,10 @@ func (f Figures) standards() []outcome.StandardFinding {
 	standards := []outcome.StandardFinding{}
 	for _, test := range f.After.Standards {
 		s := outcome.StandardFinding{
-			Name: test.Name, Asks: Required(test.Required) + " within " + test.Limit(f.Words), Required: test.Required, Share: test.Share, Met: test.Met,
+			Name: test.Name, Asks: f.asks(test), Required: test.Required, Share: test.Share, Met: test.Met,
+		}
+		if test.Mean != nil {
+			s.Mean = f.Words(*test.Mean)
 		}
 		if was := f.before(test); was != nil {
 			s.Before, s.MetBefore = was.Share, &was.Met
@@ -69,6 +72,21 @@ func (f Figures) standards() []outcome.StandardFinding {
 		standards = append(standards, s)
 	}
 	return standards
+}
+
+// asks words a standard: "90% of FLATS within 8 min by 27 people".
+func (f Figures) asks(test measure.StandardResult) string {
+	asks := Required(test.Required)
+	if test.Risks != "" {
+		asks += " of " + test.Risks
+	}
+	if asks += " within " + test.Limit(f.Words); test.Force != "" {
+		asks += " by " + test.Force
+	}
+	if test.RequiredMean != nil {
+		asks += " and a mean of " + f.Words(*test.RequiredMean)
+	}
+	return asks
 }
 
 // before returns the earlier result of a test, or nil.
@@ -138,7 +156,7 @@ func (f Figures) leading() (leading []outcome.ShareFinding) {
 		if was := f.before(test); was != nil {
 			share.Before = was.Share
 		}
-		if test.Arrival == scenario.FirstDue && !slices.ContainsFunc(leading, func(s outcome.ShareFinding) bool { return s.Within == share.Within }) {
+		if test.OfAnyUnit() && !slices.ContainsFunc(leading, func(s outcome.ShareFinding) bool { return s.Within == share.Within }) {
 			leading = append(leading, share)
 		}
 	}
@@ -239,6 +257,9 @@ func Finish(f *outcome.Finding, baseline string) *outcome.Finding {
 		if s.Share != nil && s.Before != nil {
 			line += fmt.Sprintf(" (%s %s)", Achieved(*s.Before, s.Required, *s.MetBefore), baseline)
 		}
+		if s.Mean != "" {
+			line += " and a mean of " + s.Mean
+		}
 		standards = append(standards, line+".")
 	}
 	if f.Caveat != "" {
@@ -268,7 +289,7 @@ func withPlainSpaces(f *outcome.Finding) {
 		}
 	}
 	for k := range f.Standards {
-		texts = append(texts, &f.Standards[k].Asks)
+		texts = append(texts, &f.Standards[k].Asks, &f.Standards[k].Mean)
 	}
 	for k := range f.Shares {
 		texts = append(texts, &f.Shares[k].Within)

@@ -50,7 +50,7 @@ func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeas
 		Wording: NewWording(m.Scale(), question.Output), After: &m.City, Baseline: Today, Asked: Asked(question, m.Thresholds), Calibrated: m.Calibrated,
 	}
 	changes := ChangesOf(s, m)
-	acts, lead := Acts(changes, &m.UnitChanges), ""
+	acts, lead := append(Acts(changes, countedUnits(s, m)), fleetActs(s, changes)...), ""
 	if Differs(s, m) {
 		figures.Before = m.Before
 	}
@@ -58,21 +58,24 @@ func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeas
 		acts, lead = []string{"the " + fault.Count(len(s.Open), "existing station")}, stayingPut(question, s)
 	}
 	f := figures.Finding(question.Title(), lead+"With "+Listed(acts))
-	f.Changes = figures.Changes(changes, &m.UnitChanges)
+	f.Changes = append(figures.Changes(changes, countedUnits(s, m)), figures.fleetChanges(s)...)
 	if len(s.Phases) > 0 {
 		f.Changes = schedule(s.Phases)
 	}
-	f.Headline += modelSentence(question, s, figures.Wording)
+	f.Headline += forceSentence(s, m.Objective, question, figures.Wording) + modelSentence(question, s, figures.Wording)
 	if c := m.Change; c != nil && c.Gain.Weight+c.Loss.Weight > 0 {
 		f.Notes = slices.Insert(f.Notes, 0, figures.Shifts(c, m.City.Weight))
 	}
-	f.Notes = append(f.Notes, figures.siteNotes(s)...)
+	f.Notes = slices.Concat(f.Notes, dutyNotes(question, s), figures.siteNotes(s))
+	if m.Untested != "" {
+		f.Notes = append(f.Notes, m.Untested)
+	}
 	return Finish(f, Today)
 }
 
 // Differs reports whether a plan is other than today's stations, so that the two are worth comparing.
 func Differs(s *outcome.Summary, m *archive.PlanMeasures) bool {
-	return !ChangesOf(s, m).None() || len(m.Sites) > 0 || m.Change != nil && m.Change.Gain.Weight+m.Change.Loss.Weight > 0
+	return !ChangesOf(s, m).None() || len(m.Sites)+len(optional.Value(s.Fleet).Changes) > 0 || m.Change != nil && m.Change.Gain.Weight+m.Change.Loss.Weight > 0
 }
 
 // ChangesOf returns what a plan opens, shuts and moves. A summary that lacks this gets it from the
@@ -96,7 +99,7 @@ func ChangesOf(s *outcome.Summary, m *archive.PlanMeasures) *outcome.Changes {
 // stayingPut is the sentence for a search that was free to change today's stations, and did not.
 func stayingPut(question *scenario.Scenario, s *outcome.Summary) string {
 	closable := question.Stations != nil && question.Stations.Closable
-	switch free := question.Change != nil || question.Units != nil || question.Candidates != nil && (closable || question.Open == nil); {
+	switch free := question.Change != nil || question.Units != nil || optional.Value(question.Model.MoveUnits) > 0 || question.Candidates != nil && (closable || question.Open == nil); {
 	case !free || s.Stopped == "EVALUATED":
 		return ""
 	case s.Optimal:
@@ -122,12 +125,12 @@ func unmeasured(question *scenario.Scenario, s *outcome.Summary) *outcome.Findin
 	f := New(question.Title(), fmt.Sprintf("The plan has %s open, and serves %s of %s %s.",
 		fault.Count(len(s.Open), "station"), measure.Percent(s.ServedShare()), w.Demand(), w.Serving(question)))
 	if s.Changes != nil {
-		if f.Changes = w.Changes(s.Changes, new(archive.UnitChanges)); s.Changes.None() {
+		if f.Changes = append(w.Changes(s.Changes, new(archive.UnitChanges)), w.fleetChanges(s)...); len(f.Changes) == 0 {
 			f.Headline = stayingPut(question, s) + f.Headline
 		}
 	}
-	f.Headline += modelSentence(question, s, w)
-	f.Notes = append(w.siteNotes(s), "The run kept no measures, so there are no shares within thresholds, and there is no map.")
+	f.Headline += forceSentence(s, nil, question, w) + modelSentence(question, s, w)
+	f.Notes = append(append(dutyNotes(question, s), w.siteNotes(s)...), "The run kept no measures, so there are no shares within thresholds, and there is no map.")
 	return f
 }
 

@@ -3,7 +3,6 @@ package layers
 import (
 	"encoding/json"
 	"fmt"
-	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/output/publish"
@@ -19,7 +18,7 @@ func frontOf(o *outcome.Outcome) publish.Layer {
 		},
 		Columns: []publish.Column{
 			{Name: "point", Type: publish.Integer, Comment: "The plan's number, from 1, by which it can be published.", Value: func(k int) any { return k + 1 }},
-			{Name: "shown", Type: publish.Boolean, Comment: "Whether the result's other layers show this plan.", Value: func(k int) any { return slices.Equal(front[k].Open, o.Summary.Open) }},
+			{Name: "shown", Type: publish.Boolean, Comment: "Whether the result's other layers show this plan.", Value: func(k int) any { return outcome.SamePlan(front[k].Open, o.Summary.Open) }},
 			{Name: "stations", Type: publish.Integer, Comment: "How many stations are open.", Value: func(k int) any { return len(front[k].Open) }},
 			openColumn(func(k int) []outcome.OpenSite { return front[k].Open }),
 		},

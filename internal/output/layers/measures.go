@@ -60,7 +60,7 @@ func measureTables(v *present.View) []publish.Layer {
 	test := func(row int) measure.StandardResult { return scopes[row/standards].measures.Standards[row%standards] }
 	return append(tables, table("standards", "The tests against each standard, for the city, each station and each district.", standards,
 		publish.Column{Name: "standard", Type: publish.Text, Comment: "The standard's name.", Value: func(row int) any { return test(row).Name }},
-		publish.Column{Name: "arrival", Type: publish.Text, Comment: "Whose arrival counts: FIRST_DUE, SECOND_DUE or FULL_ALARM.", Value: func(row int) any { return test(row).Arrival }},
+		publish.Column{Name: "arrival", Type: publish.Text, Comment: "Whose arrival counts: FIRST_DUE, SECOND_DUE, FULL_ALARM or WHOLE_FORCE.", Value: func(row int) any { return test(row).Arrival }},
 		publish.Column{Name: "threshold", Type: publish.Float, Comment: "The greatest cost that meets it: turnout included, unless travel_alone.", Value: func(row int) any { return test(row).Within }},
 		publish.Column{Name: "required", Type: publish.Float, Comment: "The share of the weight that it asks for.", Value: func(row int) any { return test(row).Required }},
 		publish.Column{Name: "share", Type: publish.Float, Comment: "The share achieved.", Value: func(row int) any { return test(row).Share }},
@@ -69,7 +69,11 @@ func measureTables(v *present.View) []publish.Layer {
 			Name: "calibrated", Type: publish.Boolean, Value: func(int) any { return v.Measures.Calibrated },
 			Comment: "Whether the costs are calibrated on dispatch records. If not, they are model times, which real responses usually exceed.",
 		},
-		publish.Column{Name: "travel_alone", Type: publish.Boolean, Comment: "Whether threshold leaves the turnout out.", Value: func(row int) any { return test(row).TravelAlone }}))
+		publish.Column{Name: "travel_alone", Type: publish.Boolean, Comment: "Whether threshold leaves the turnout out.", Value: func(row int) any { return test(row).TravelAlone }},
+		publish.Column{Name: "force", Type: publish.Text, Comment: "The units and people that must have arrived; NULL if it names none.", Value: func(row int) any { return nullIfEmpty(test(row).Force) }},
+		publish.Column{Name: "risks", Type: publish.Text, Comment: "The classes of risk that it applies to; NULL for all demand.", Value: func(row int) any { return nullIfEmpty(test(row).Risks) }},
+		publish.Column{Name: "required_mean", Type: publish.Float, Comment: "The greatest mean cost that it allows; NULL for no limit.", Value: func(row int) any { return test(row).RequiredMean }},
+		publish.Column{Name: "mean", Type: publish.Float, Comment: "The mean cost achieved, where there is such a limit.", Value: func(row int) any { return test(row).Mean }}))
 }
 
 func measureColumns(of func(row int) *measure.Measures) []publish.Column {

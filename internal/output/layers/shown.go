@@ -24,6 +24,9 @@ func Shown(v *present.View) []publish.Layer {
 	}
 	stations, demand := &all[0], &all[1]
 	stations.Columns, demand.Columns = append(stations.Columns, worthColumns(v)...), append(demand.Columns, reachColumns(v)...)
+	forces := forcesOf(v)
+	demand.Columns = append(demand.Columns, forces.demand...)
+	all = append(all, forces.layers...)
 	if v.Before != nil {
 		all = append(all, Change(Changes{
 			Weights: v.Demand.Weights, Before: &v.Before.Response, After: &v.After.Response,

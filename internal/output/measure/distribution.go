@@ -13,6 +13,8 @@ import (
 type Distribution struct {
 	thresholds []float64
 	standards  []scenario.Standard
+	// scopes is nil, or runs in step with standards.
+	scopes     []Scope
 	prediction *Prediction
 	// worst has, under a prediction, the medians of the second and alarm arrivals.
 	worst [2][]float64
@@ -77,10 +79,10 @@ func NewDistribution(weights []float64, response *Response, thresholds []float64
 	return d
 }
 
-// With returns the distribution with other thresholds and standards.
-func (d *Distribution) With(thresholds []float64, standards []scenario.Standard) *Distribution {
+// With returns the distribution with other thresholds and standards. A standard with a force or with risks needs its scope.
+func (d *Distribution) With(thresholds []float64, standards []scenario.Standard, scopes []Scope) *Distribution {
 	with := *d
-	with.thresholds, with.standards = thresholds, standards
+	with.thresholds, with.standards, with.scopes = thresholds, standards, scopes
 	return &with
 }
 
@@ -143,9 +145,8 @@ func (d *Distribution) measure(of samples) Measures {
 	for i, weight := range d.within(of, firstDue, d.thresholds) {
 		m.Within = append(m.Within, ShareWithin{d.thresholds[i], weight, optional.Ratio(weight, m.Weight)})
 	}
-	for _, s := range d.standards {
-		weight := d.within(of, timing{s.Arrival, s.TravelAlone}, []float64{s.Within})[0]
-		m.Standards = append(m.Standards, StandardResult{s.Name, s.Arrival, s.Within, s.TravelAlone, s.Share, optional.Ratio(weight, m.Weight), weight >= s.Share*m.Weight*slack})
+	for k := range d.standards {
+		m.Standards = append(m.Standards, d.test(of, k))
 	}
 	return m
 }

@@ -8,6 +8,7 @@ package measure
 
 import (
 	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/scenario/optional"
 )
 
 // Spread describes a cost over the demand.
@@ -49,6 +50,16 @@ type StandardResult struct {
 	Required    float64          `json:"required" doc:"The share of the weight that it asks for."`
 	Share       *float64         `json:"share" doc:"The share that the plan achieves. Null where there is no weight."`
 	Met         bool             `json:"met" doc:"Whether that is enough."`
+
+	Force        string   `json:"force,omitempty" doc:"What must have arrived, such as 3 ENGINE + 1 LADDER + 16 people. Null if it names no types and no people."`
+	Risks        string   `json:"risks,omitempty" doc:"The classes of risk that it applies to, of whose weight the share is. Null for all demand."`
+	RequiredMean *float64 `json:"requiredMean,omitempty" doc:"The greatest mean cost that it allows, if it has such a limit."`
+	Mean         *float64 `json:"mean,omitempty" doc:"The mean cost that the plan achieves, if it has such a limit."`
+}
+
+// OfAnyUnit reports whether the standard is no more than a share of all demand within a cost of its first station.
+func (s StandardResult) OfAnyUnit() bool {
+	return s.Arrival == scenario.FirstDue && s.Force == "" && s.Risks == "" && s.RequiredMean == nil
 }
 
 // Limit words the cost that meets the standard.
@@ -61,7 +72,8 @@ func (s StandardResult) Limit(words func(float64) string) string {
 
 // AsksTheSame reports whether two results are of one test, whatever their names.
 func (s StandardResult) AsksTheSame(other StandardResult) bool {
-	return s.Arrival == other.Arrival && s.Within == other.Within && s.TravelAlone == other.TravelAlone && s.Required == other.Required
+	return s.Arrival == other.Arrival && s.Within == other.Within && s.TravelAlone == other.TravelAlone && s.Required == other.Required &&
+		s.Force == other.Force && s.Risks == other.Risks && optional.Or(s.RequiredMean, -1) == optional.Or(other.RequiredMean, -1)
 }
 
 // ShareAt returns the share within one of the thresholds that were measured, or nil.

@@ -90,6 +90,9 @@ func LateLabel(class int) string {
 	return fmt.Sprintf("%.0f to %.0f%%", 100*LateShares[class-1], 100*LateShares[class])
 }
 
+// Force colours a class of how soon a force arrives: two blues for in time, two browns for late, and then never.
+func Force(class int) Colour { return []Colour{0x2f86c4, 0x8fcbd8, 0xeebc3c, 0xc9582b, Ink}[class] }
+
 // Amount colours one of several classes of a quantity, from light to dark.
 func Amount(class, classes int) Colour {
 	return along([]Colour{0xb9dfc9, 0x5fbcc6, 0x2f86c4, 0x1c2f7c}, class, classes)

@@ -69,6 +69,7 @@ func (v *View) drawMap() *svgmap.Map {
 		}
 	}
 	v.drawMoves(page, drawing)
+	v.drawForces(page, drawing)
 	const mostUnused = 120 // More would hide the map.
 	for j, site := range v.Data.Sites {
 		status := v.Change(j)

@@ -2,17 +2,19 @@ package present
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
-	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/output/archive"
 	"github.com/pgsiting/pgsiting/internal/output/measure"
-	"github.com/pgsiting/pgsiting/internal/scenario"
 )
 
-func (v *View) measure() *archive.PlanMeasures {
-	weights, thresholds, standards := v.Demand.Weights, v.Scale.Thresholds, v.standards()
+func (v *View) measure(ctx context.Context) (*archive.PlanMeasures, error) {
+	if err := v.scopeStandards(ctx); err != nil {
+		return nil, err
+	}
+	weights, thresholds, standards := v.Demand.Weights, v.Scale.Thresholds, v.Standards
 	after := v.After.distribution(weights, thresholds, standards)
 	m := &archive.PlanMeasures{
 		Unit: v.Scale.Unit, Thresholds: thresholds, Limit: thresholds[len(thresholds)-1], AlarmUnits: v.alarmUnits(), City: after.Whole(),
@@ -20,7 +22,7 @@ func (v *View) measure() *archive.PlanMeasures {
 	if cutoff := v.Scenario.Cutoff; cutoff != nil && slices.Contains(thresholds, *cutoff) {
 		m.Limit = *cutoff
 	}
-	m.Calibrated = v.Travel.Calibrated != nil
+	m.Calibrated, m.Untested = v.Travel.Calibrated != nil, v.untested
 	v.After.Predict(v.onTimeLimit(m.Limit))
 	var before *measure.Distribution
 	if v.Before != nil {
@@ -44,32 +46,7 @@ func (v *View) measure() *archive.PlanMeasures {
 		}
 	}
 	m.Stations, m.Districts, m.Curve = v.stations(after, m.Limit), v.districts(before, after), curve(m, before, after)
-	return m
-}
-
-// standards lists the preset's standards, then the scenario's own.
-func (v *View) standards() (all []scenario.Standard) {
-	if v.Scenario.Output.Preset == scenario.NFPA1710 {
-		if seconds := v.Scale.Unit.Seconds(); seconds > 0 {
-			all = []scenario.Standard{
-				{Name: "NFPA 1710 first engine", Within: 240 / seconds, TravelAlone: true, Share: 0.9, Arrival: scenario.FirstDue},
-				{Name: "NFPA 1710 second company", Within: 360 / seconds, TravelAlone: true, Share: 0.9, Arrival: scenario.SecondDue},
-				{Name: "NFPA 1710 full alarm", Within: 480 / seconds, TravelAlone: true, Share: 0.9, Arrival: scenario.FullAlarm},
-			}
-		} else {
-			v.Warn(fault.StandardUntested.Warning("output.preset: NFPA_1710 was not tested, as the travel costs are not known to be times; if they are, set travel.unit to SECONDS or MINUTES"))
-		}
-	}
-	all = append(all, v.Scenario.Output.Standards...)
-	for k := range all {
-		standard := &all[k]
-		standard.Arrival = cmp.Or(standard.Arrival, scenario.FirstDue)
-		// Costs include the turnout. Where that is one number, adding it to the limit times the travel alone.
-		if turnout, shared := v.Travel.SharedTurnout(); standard.TravelAlone && shared && !v.Travel.LearntTurnouts() {
-			standard.Within, standard.TravelAlone = standard.Within+turnout, false
-		}
-	}
-	return all
+	return m, nil
 }
 
 func (v *View) stations(distribution *measure.Distribution, limit float64) []archive.StationMeasures {

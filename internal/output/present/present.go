@@ -31,7 +31,9 @@ type View struct {
 	// After is the plan's reach, and Before that of the existing stations alone.
 	After, Before *Reach
 	Measures      *archive.PlanMeasures
-	Streets       []travel.Stretch
+	// Standards are those that the measures test.
+	Standards []scenario.Standard
+	Streets   []travel.Stretch
 	// Areas are by site, and Bands by band of Scale.
 	Areas, Bands map[int][]servicearea.Polygon
 
@@ -39,6 +41,8 @@ type View struct {
 	today *solver.Result
 	// from has the units at each site in the plan that Before is of: today's, or that of a what-if's start.
 	from []int
+	// untested says what the preset leaves out.
+	untested string
 	// isStart marks the view that what-ifs are measured against.
 	isStart bool
 	// mapped has the bands that maps colour, of which the first so many are within the goal.
@@ -68,7 +72,9 @@ func New(ctx context.Context, o *outcome.Outcome) (v *View, err error) {
 		if err = v.valueToday(ctx); err != nil {
 			return nil, err
 		}
-		v.Measures = v.measure()
+		if v.Measures, err = v.measure(ctx); err != nil {
+			return nil, err
+		}
 	}
 	v.warnOfCalibration()
 	v.Finding = finding.OfPlan(o.Scenario, o.Summary, v.Measures)
@@ -126,7 +132,7 @@ func (v *View) chooseMapBands() {
 	thresholds, cutoff := v.Scale.Thresholds, optional.Or(v.Scenario.Cutoff, math.NaN())
 	if v.Measures != nil {
 		for _, test := range slices.Backward(v.Measures.City.Standards) {
-			if at := slices.Index(thresholds, test.Within); at >= 0 && test.Arrival == scenario.FirstDue && !test.TravelAlone {
+			if at := slices.Index(thresholds, test.Within); at >= 0 && test.OfAnyUnit() && !test.TravelAlone {
 				v.withinGoal = at + 1
 			}
 		}
@@ -224,6 +230,7 @@ func (v *View) Legend() qgis.Legend {
 		Title: v.Finding.Title, Headline: v.Finding.Headline, Credit: v.Scenario.Credit(), WeightNoun: v.Scenario.Output.WeightNoun,
 	}
 	legend.OnTime, legend.Scored = v.Measures != nil && v.Measures.Calibrated, v.scored() > 0
+	legend.ForceLeads, legend.UnitsChange = len(v.Scenario.Model.Forces) > 0 && v.Measures != nil, len(v.Housing.Changed()) > 0
 	for _, j := range v.open {
 		site := v.Data.Sites[j]
 		legend.Stations = append(legend.Stations, qgis.Station{Role: string(site.Role), Key: site.Key, Label: site.Title(), Colour: v.colours[j]})

@@ -21,6 +21,8 @@ type Reach struct {
 	// Closest is the closest open site, or -1 if none reaches the row. It may not be the one that serves.
 	Closest     []int32
 	ClosestCost []float64
+	// Scopes runs in step with the view's Standards.
+	Scopes []measure.Scope
 
 	// sorted is set by the first call of distribution.
 	sorted *measure.Distribution
@@ -30,7 +32,7 @@ func (r *Reach) distribution(weights, thresholds []float64, standards []scenario
 	if r.sorted == nil {
 		r.sorted = measure.NewDistribution(weights, &r.Response, thresholds, standards)
 	}
-	return r.sorted.With(thresholds, standards)
+	return r.sorted.With(thresholds, standards, r.Scopes)
 }
 
 func (v *View) alarmUnits() int {

@@ -17,7 +17,7 @@ func (v *View) valueToday(ctx context.Context) (err error) {
 	switch {
 	case len(openSites(v.Today)) == 0:
 		return nil
-	case slices.Equal(v.Today, v.Units):
+	case slices.Equal(v.Today, v.Units) && len(v.Housing.Changed()) == 0:
 		v.Before, v.today = v.After, v.Result
 		return nil
 	}

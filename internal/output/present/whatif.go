@@ -13,8 +13,7 @@ func NewStart(ctx context.Context, o *outcome.Outcome) (v *View, err error) {
 		return nil, err
 	}
 	v.Before = v.After
-	v.measureAlone()
-	return v, nil
+	return v, v.measureAlone(ctx)
 }
 
 // NewWhatIf measures a plan against a start, in place of today's stations. The outcome has the start's demand, and all its sites.
@@ -26,14 +25,14 @@ func NewWhatIf(ctx context.Context, o *outcome.Outcome, start *View) (v *View, e
 	if v.After, err = v.reachOf(ctx, o.Units, o.Result, o.Services); err != nil {
 		return nil, err
 	}
-	v.measureAlone()
-	return v, nil
+	return v, v.measureAlone(ctx)
 }
 
-func (v *View) measureAlone() {
+func (v *View) measureAlone(ctx context.Context) (err error) {
 	v.chooseScale()
-	v.Measures = v.measure()
+	v.Measures, err = v.measure(ctx)
 	v.warnOfCalibration()
+	return err
 }
 
 // Open lists the plan's open sites.

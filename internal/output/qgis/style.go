@@ -33,6 +33,8 @@ type Legend struct {
 	OnTime bool
 	// Scored has the candidates drawn by their suitability.
 	Scored bool
+	// ForceLeads has the demand drawn by how soon it has its force, and UnitsChange shows the units that do not stay.
+	ForceLeads, UnitsChange bool
 	// Frame is what the project shows. If it is nil, the project fits the layers.
 	Frame *servicearea.Frame
 }
@@ -67,6 +69,9 @@ func (l Legend) styleOf(ctx context.Context, tx pgx.Tx, result publish.Result, l
 	}
 	if result.Kind == publish.Run || result.Kind == publish.Comparison {
 		noun, demand := l.Scale.Noun(), literal(finding.Capital(cmp.Or(l.WeightNoun, "demand")))
+		if style, found := l.fleetStyle(layer); found {
+			return style, nil
+		}
 		switch layer.Suffix {
 		case "stations":
 			return layerStyle{"Stations", l.stationRules(), l.stationLabels(), 90, false}, nil
@@ -77,17 +82,17 @@ func (l Legend) styleOf(ctx context.Context, tx pgx.Tx, result publish.Result, l
 		case "demand":
 			if l.OnTime {
 				late := lateClasses(`1 - "on_time_chance"`, func(c palette.Colour) symbol { return dot(dotSize(l.Demands, 17, 2.6), c) })
-				return layerStyle{demand + " by the chance of being late", rules(late...), nil, 70, false}, nil
+				return layerStyle{demand + " by the chance of being late", rules(late...), nil, 70, l.ForceLeads}, nil
 			}
-			return layerStyle{demand + " by " + noun, l.demandRules(layer, hasLayer(result, "streets")), nil, 70, false}, nil
+			return layerStyle{demand + " by " + noun, l.demandRules(layer, hasLayer(result, "streets")), nil, 70, l.ForceLeads}, nil
 		case "allocations":
 			return layerStyle{"Allocations", l.byStation(func(c palette.Colour) symbol { return line(0.12, c, 0.5) }), nil, 60, true}, nil
 		case "streets":
-			return layerStyle{"Streets by " + noun, l.streetRules(), nil, 50, false}, nil
+			return layerStyle{"Streets by " + noun, l.streetRules(), nil, 50, l.ForceLeads}, nil
 		case "districts":
 			return layerStyle{"Districts by 90th percentile", l.districtRules(), labels(`"label"`, 8, false), 40, true}, nil
 		case "bands":
-			return layerStyle{"Bands of " + noun, l.bandRules(), nil, 30, l.OnTime}, nil
+			return layerStyle{"Bands of " + noun, l.bandRules(), nil, 30, l.OnTime || l.ForceLeads}, nil
 		case "areas":
 			outline := rules(class{"First-due district", "", fill(palette.Paper, 0, palette.Ink.Toward(palette.Paper, 0.15), 0.25)})
 			return layerStyle{"First-due districts", outline, nil, 75, false}, nil

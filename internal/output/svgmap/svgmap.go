@@ -38,6 +38,9 @@ type Map struct {
 	Frame *servicearea.Frame `json:",omitempty"`
 	// Chances has the demand in each of palette.LateShares, by its chance of being late. It is nil with no calibration.
 	Chances []string `json:",omitempty"`
+	// Forces has the demand in each class of measure.LateByClass, and ForcesBefore the same today, if that differs. ForceNames
+	// are the standards that they show. All are nil if no standard names a force.
+	Forces, ForcesBefore, ForceNames []string `json:",omitempty"`
 	// Suitability has the candidates in each of palette.SuitabilityFloors, and SiteDot the width of the best. It is nil with no scores.
 	Suitability []string `json:",omitempty"`
 	SiteDot     int      `json:",omitempty"`

@@ -227,7 +227,7 @@ func inForce(in *core.Instance) []string {
 }
 
 func modelRules(model core.Model, units []int) *core.InfeasibleError {
-	if core.Evaluate(model, units).Feasible() {
+	if model == nil || core.Evaluate(model, units).Feasible() {
 		return nil
 	}
 	return core.Explain(model, units)

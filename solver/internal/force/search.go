@@ -1,0 +1,183 @@
+package force
+
+import (
+	"slices"
+
+	"github.com/pgsiting/pgsiting/solver/internal/core"
+)
+
+const (
+	// The search stalls after so many perturbations with no better plan, for each unit that may move, or after so much work.
+	patiencePerUnit, leastPatience, patienceWork = 40, 400, 2e9
+	// bystanders is how many other units are looked at after a perturbation.
+	bystanders = 6
+	// deviation is the share of the best value that the plan being perturbed may lack (record-to-record travel, Dueck 1993).
+	deviation = 0.002
+)
+
+// iterate is an iterated local search from the best housing.
+func (s *solver) iterate() {
+	if len(s.movable) == 0 {
+		return
+	}
+	s.rehouse(s.bestHomes)
+	base, baseScore := slices.Clone(s.homes), s.best
+	patience, since := leastPatience+patiencePerUnit*len(s.movable), s.work
+	for stalled := 0; stalled < patience && s.work-since < patienceWork && s.ctx.Err() == nil; stalled++ {
+		touched := s.perturb()
+		others := s.neighbours(base, touched)
+		s.descend(others) // They adapt first, or the perturbation would just be undone.
+		current := s.descend(append(others, touched...))
+		if current.better(s.best) {
+			current = s.descend(s.movable)
+			s.offer(current)
+			stalled, since = 0, s.work
+		}
+		if !baseScore.better(current) || core.Compare(current.violation, s.best.violation) <= 0 && current.value >= (1-deviation)*s.best.value {
+			base, baseScore = slices.Clone(s.homes), current
+		}
+		s.rehouse(base)
+		s.run.Advance(0.7 * max(float64(stalled)/float64(patience), (s.work-since)/patienceWork))
+	}
+}
+
+// descend moves some units, each alone or with all of its station, to their best sites until none gains. It returns the score.
+// Where moves are scarce only the best of a round is made, so that they go to the units that make most of them.
+func (s *solver) descend(units []int) score {
+	s.tidy()
+	current, scarce := s.score(), s.MostMoves < len(s.movable)
+	for improved := true; improved; {
+		improved = false
+		var (
+			chosen []int
+			to     int
+		)
+		best := current
+		apply := func() {
+			s.putAll(chosen, to)
+			s.tidy()
+			chosen, current, improved = nil, s.score(), true
+			best = current
+		}
+		for _, group := range s.groups(units) {
+			from := s.homes[group[0]]
+			spent := s.moves >= s.MostMoves && current.violation == 0 && slices.ContainsFunc(group, func(u int) bool { return s.Units[u].Home == from })
+			if spent || slices.ContainsFunc(group, func(u int) bool { return s.homes[u] != from }) {
+				continue
+			} else if s.ctx.Err() != nil {
+				break
+			}
+			s.putAll(group, core.None)
+			j, found := s.bestSite(group, best)
+			if s.putAll(group, from); j != core.None && j != from {
+				if chosen, to, best = group, j, found; !scarce {
+					apply()
+				}
+			}
+		}
+		if chosen != nil {
+			apply()
+		}
+	}
+	return current
+}
+
+// groups lists what may move together among some units: each that may go alone, but for its twins, and then their whole stations.
+func (s *solver) groups(units []int) (groups [][]int) {
+	var stations []int
+	for k, u := range units {
+		j, unit := s.homes[u], s.Units[u]
+		twin := slices.ContainsFunc(units[:k], func(v int) bool { return s.homes[v] == j && s.class[v] == s.class[u] && s.Units[v] == unit })
+		if !twin && (!unit.Stays || j != unit.Home || s.limits.Units[j] == 1) {
+			groups = append(groups, []int{u})
+		}
+		if s.limits.Units[j] > 1 && !s.in.Sites[j].Kept() && !slices.Contains(stations, j) {
+			stations = append(stations, j)
+		}
+	}
+	for _, j := range stations {
+		if all := s.unitsAt(j); !slices.ContainsFunc(all, func(u int) bool { return !s.free(u) }) {
+			groups = append(groups, all)
+		}
+	}
+	return groups
+}
+
+// neighbours picks other units that may gain from a perturbation of a housing: those at the sites that it touched, and some at random.
+func (s *solver) neighbours(base, touched []int) (others []int) {
+	for _, u := range s.movable {
+		shares := slices.ContainsFunc(touched, func(v int) bool { return s.homes[u] == base[v] || s.homes[u] == s.homes[v] })
+		if !slices.Contains(touched, u) && (shares || s.rng.IntN(len(s.movable)) < bystanders) {
+			others = append(others, u)
+		}
+	}
+	return others
+}
+
+// perturb changes the housing at random, in ways that a descent cannot, and returns the units that it moved.
+func (s *solver) perturb() (touched []int) {
+	before := slices.Clone(s.homes)
+	perturbations := []func(u int){s.relocate, s.relocate, s.exchange, s.gather, s.moveStation, s.scatter, s.sendHome}
+	for range 1 + s.rng.IntN(2) {
+		perturbations[s.rng.IntN(len(perturbations))](s.anyUnit())
+	}
+	// Earlier moves make way for these.
+	for _, u := range s.rng.Perm(len(s.homes)) {
+		if s.moves > s.MostMoves && s.moved(u) && s.homes[u] == before[u] {
+			s.put(u, s.Units[u].Home)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(s.movable), func(u int) bool { return s.homes[u] == before[u] })
+}
+
+func (s *solver) anyUnit() int { return s.movable[s.rng.IntN(len(s.movable))] }
+
+func (s *solver) anyOpenSite() int { return s.homes[s.rng.IntN(len(s.homes))] }
+
+func (s *solver) anySite() int { return s.rng.IntN(len(s.in.Sites)) }
+
+func (s *solver) relocate(u int) {
+	if s.rng.IntN(2) == 0 {
+		s.put(u, s.anyOpenSite())
+	} else {
+		s.put(u, s.anySite())
+	}
+}
+
+func (s *solver) exchange(u int) {
+	v := s.anyUnit()
+	j, k := s.homes[u], s.homes[v]
+	s.put(u, k)
+	s.put(v, j)
+}
+
+// gather brings a few units to one site, for demand that no one of them would satisfy.
+func (s *solver) gather(u int) {
+	s.relocate(u)
+	for range 1 + s.rng.IntN(3) {
+		s.put(s.anyUnit(), s.homes[u])
+	}
+}
+
+// freeAt lists the units that may move from a unit's site.
+func (s *solver) freeAt(u int) []int {
+	return slices.DeleteFunc(s.unitsAt(s.homes[u]), func(v int) bool { return !s.free(v) })
+}
+
+func (s *solver) moveStation(u int) { s.putAll(s.freeAt(u), s.anySite()) }
+
+func (s *solver) scatter(u int) {
+	for _, v := range s.freeAt(u) {
+		s.put(v, s.anyOpenSite())
+	}
+}
+
+// sendHome undoes the moves from one station.
+func (s *solver) sendHome(int) {
+	moved := slices.DeleteFunc(slices.Clone(s.movable), func(u int) bool { return !s.moved(u) })
+	if len(moved) == 0 {
+		return
+	}
+	home := s.Units[moved[s.rng.IntN(len(moved))]].Home
+	s.putAll(slices.DeleteFunc(moved, func(u int) bool { return s.Units[u].Home != home }), home)
+}

@@ -3,11 +3,13 @@ package main
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 
@@ -18,76 +20,95 @@ func init() {
 	register(suite{name: "import", title: "Importing a CSV file", order: 58, run: importSuite})
 }
 
-// writeDispatchCSV generates a dispatch export.
-func writeDispatchCSV(path string, rows int) error {
+// generatedCSV is a kind of file. Its columns are as SQL declares them.
+type generatedCSV struct {
+	words, columns string
+	// start gives a row's cells before its latitude and longitude.
+	start func(id int, random *rand.Rand) string
+}
+
+var (
+	dispatchCSV = generatedCSV{"Dispatch records, 10 columns",
+		"id integer,unit text,call_type text,priority integer,received timestamp,dispatched timestamp,on_scene timestamp,minutes float8,lat float8,lon float8",
+		func(id int, random *rand.Rand) string {
+			kinds := []string{"Medical Incident", "Alarms", `"Fire, Structure"`, "Traffic Collision"}
+			at, took := time.Date(2020, 1, 1, 0, 0, 100*id+random.IntN(100), 0, time.UTC), time.Duration(120+random.IntN(600))*time.Second
+			return fmt.Sprintf("%d,E%02d,%s,%d,%s,%s,%s,%.2f", id, random.IntN(45), kinds[random.IntN(len(kinds))], 1+random.IntN(3),
+				at.Format(time.DateTime), at.Add(time.Minute).Format(time.DateTime), at.Add(took).Format(time.DateTime), took.Minutes())
+		}}
+	demandCSV = generatedCSV{"Demand points, 4 columns", "id integer,population integer,lat float8,lon float8",
+		func(id int, random *rand.Rand) string { return fmt.Sprint(id, ",", random.IntN(2000)) }}
+)
+
+func (g generatedCSV) header() string {
+	return regexp.MustCompile(` \w+`).ReplaceAllString(g.columns, "")
+}
+
+func (g generatedCSV) save(path string, rows int) error {
 	file, err := os.Create(path)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	out, random := bufio.NewWriter(file), rand.New(rand.NewPCG(1, 2))
-	fmt.Fprintln(out, "id,unit,call_type,priority,received,dispatched,on_scene,minutes,lat,lon")
-	at, kinds := time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC), []string{"Medical Incident", "Alarms", `"Fire, Structure"`, "Traffic Collision"}
+	fmt.Fprintln(out, g.header())
 	for id := 1; id <= rows; id++ {
-		at = at.Add(time.Duration(random.IntN(200)) * time.Second)
-		took := time.Duration(120+random.IntN(600)) * time.Second
-		fmt.Fprintf(out, "%d,E%02d,%s,%d,%s,%s,%s,%.2f,%.6f,%.6f\n", id, random.IntN(45), kinds[random.IntN(len(kinds))], 1+random.IntN(3),
-			at.Format(time.DateTime), at.Add(time.Minute).Format(time.DateTime), at.Add(took).Format(time.DateTime), took.Minutes(),
-			37.7+random.Float64()/10, -122.5+random.Float64()/10)
+		fmt.Fprintf(out, "%s,%.6f,%.6f\n", g.start(id, random), 37.7+random.Float64()/10, -122.5+random.Float64()/10)
 	}
 	return out.Flush()
 }
 
 // bareCopy times COPY of the file into a new table whose types are given, with no key, geometry or index.
-func bareCopy(ctx context.Context, pool *pgxpool.Pool, path string) (seconds float64, err error) {
+func (g generatedCSV) bareCopy(ctx context.Context, pool *pgxpool.Pool, path string) (seconds float64, err error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return 0, err
 	}
 	defer file.Close()
+	if _, err := pool.Exec(ctx, "DROP TABLE IF EXISTS bare, imported; CREATE TABLE bare ("+g.columns+") WITH (autovacuum_enabled = false); CHECKPOINT"); err != nil {
+		return 0, err
+	}
 	started := time.Now()
 	err = pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
-		if _, err := conn.Exec(ctx, `CREATE TABLE bare (id integer, unit text, call_type text, priority integer,
-			received timestamp, dispatched timestamp, on_scene timestamp, minutes float8, lat float8, lon float8)`); err != nil {
-			return err
-		}
 		_, err := conn.Conn().PgConn().CopyFrom(ctx, file, "COPY bare FROM STDIN (FORMAT csv, HEADER)")
 		return err
 	})
 	return time.Since(started).Seconds(), err
 }
 
-// importFigures are the medians of a few imports of one file, each beside a bare COPY.
-type importFigures struct{ bare, whole, megabytes float64 }
+// importFigures are the medians of a few imports of one file, each beside a bare COPY, and the time to build the spatial index again.
+type importFigures struct{ bare, whole, index, megabytes float64 }
 
-func timeImports(ctx context.Context, pool *pgxpool.Pool, binary, path string, repeats int) (importFigures, error) {
+func (g generatedCSV) timeImports(ctx context.Context, pool *pgxpool.Pool, binary, path string, repeats int) (f importFigures, err error) {
 	var bare, whole, megabytes []float64
 	for range repeats {
-		if _, err := pool.Exec(ctx, "DROP TABLE IF EXISTS bare, calls; CHECKPOINT"); err != nil {
-			return importFigures{}, err
-		}
-		seconds, err := bareCopy(ctx, pool, path)
+		seconds, err := g.bareCopy(ctx, pool, path)
 		if err == nil {
-			_, err = pool.Exec(ctx, "ALTER TABLE bare SET (autovacuum_enabled = false); CHECKPOINT")
+			_, err = pool.Exec(ctx, "CHECKPOINT")
 		}
 		if err != nil {
-			return importFigures{}, err
+			return f, err
 		}
-		command := exec.CommandContext(ctx, binary, "import", path, "--table", "public.calls")
+		command := exec.CommandContext(ctx, binary, "import", path, "--table", "public.imported")
 		command.Env, command.Stderr = append(os.Environ(), "DATABASE_URL="+pool.Config().ConnString()), os.Stderr
 		started := time.Now()
 		peak, err := runWatched(command)
 		if err != nil {
-			return importFigures{}, err
+			return f, err
 		}
 		bare, whole, megabytes = append(bare, seconds), append(whole, time.Since(started).Seconds()), append(megabytes, peak)
 	}
-	var same bool
-	const digest = "(SELECT (count(*), sum(hashtext((id, unit, call_type, priority, received, dispatched, on_scene, minutes, lat, lon)::text)))::text FROM %s)"
-	if err := pool.QueryRow(ctx, fmt.Sprintf("SELECT "+digest+" = "+digest, "bare", "calls")).Scan(&same); err != nil || !same {
-		return importFigures{}, fmt.Errorf("the imported rows are not those that COPY read (%v)", err) //nolint:errorlint // It may be nil.
+	started := time.Now()
+	if _, err := pool.Exec(ctx, "REINDEX INDEX imported_geom_idx"); err != nil {
+		return f, err
 	}
-	return importFigures{middle(bare), middle(whole), middle(megabytes)}, nil
+	f = importFigures{middle(bare), middle(whole), time.Since(started).Seconds(), middle(megabytes)}
+	var same bool
+	digest := "(SELECT (count(*), sum(hashtext((" + g.header() + ")::text)))::text FROM "
+	if err = pool.QueryRow(ctx, "SELECT "+digest+"bare) = "+digest+"imported)").Scan(&same); err == nil && !same {
+		err = errors.New("the imported rows are not those that COPY read")
+	}
+	return f, err
 }
 
 func importSuite(ctx context.Context, b *bench) error {
@@ -104,25 +125,32 @@ func importSuite(ctx context.Context, b *bench) error {
 		return err
 	}
 	defer os.RemoveAll(folder)
-	sizes, repeats := []int{250_000, 1_000_000}, 3
+	rows, repeats := 1_000_000, 3
 	if b.quick {
-		sizes, repeats = []int{25_000, 100_000}, 1
+		rows, repeats = 200_000, 1
 	}
-	b.say("A generated dispatch export of ten columns. The bare `COPY` is told the types and builds nothing. `pgsiting import` starts, finds the types, " +
-		"writes the same values and a point for each row, builds the key and the spatial index, and analyses the table. Each figure is a median of %d.", repeats)
-	b.header("Rows", "Bare COPY (s)", "Import (s)", "Ratio", "Within 3×", "Import's peak memory (MB)")
-	for _, rows := range sizes {
-		path := filepath.Join(folder, "calls.csv")
-		if err := writeDispatchCSV(path, rows); err != nil {
+	b.say("Generated files. The bare `COPY` is told the types and builds nothing. `pgsiting import` starts, finds the types, "+
+		"writes the same values and a point for each row, builds the key and the spatial index, and analyses the table. Times are medians of %d. "+
+		"The spatial index costs the same however few the columns.", repeats)
+	b.header("File", "Rows", "Bare COPY (s)", "Import (s)", "Of which spatial index (s)", "Ratio", "Within 3×", "Import's peak memory (MB)")
+	var ratios []float64
+	for _, c := range []struct {
+		generatedCSV
+		rows int
+	}{{dispatchCSV, rows / 4}, {dispatchCSV, rows}, {demandCSV, rows}} {
+		path := filepath.Join(folder, "generated.csv")
+		if err := c.save(path, c.rows); err != nil {
 			return err
 		}
-		f, err := timeImports(ctx, pool, binary, path, repeats)
+		f, err := c.timeImports(ctx, pool, binary, path, repeats)
 		if err != nil {
 			return err
 		}
-		b.row(rows, fmt.Sprintf("%.2f", f.bare), fmt.Sprintf("%.2f", f.whole), fmt.Sprintf("%.1f", f.whole/f.bare), verdict(f.whole <= 3*f.bare), fmt.Sprintf("%.0f", f.megabytes))
-		b.headline("%d rows, typed and indexed, in %.1f× the time of a bare `COPY` and %.0f MB", rows, f.whole/f.bare, f.megabytes)
+		ratios = append(ratios, f.whole/f.bare)
+		b.row(c.words, c.rows, fmt.Sprintf("%.2f", f.bare), fmt.Sprintf("%.2f", f.whole), fmt.Sprintf("%.2f", f.index),
+			fmt.Sprintf("%.1f", f.whole/f.bare), verdict(f.whole <= 3*f.bare), fmt.Sprintf("%.0f", f.megabytes))
 	}
+	b.headline("%d rows, typed and indexed, take %.1f× as long as a bare `COPY` with 10 columns, and %.1f× with 4", rows, ratios[1], ratios[2])
 	return importLimits(ctx, b, pool, binary, folder)
 }
 

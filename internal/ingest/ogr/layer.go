@@ -31,6 +31,12 @@ type layer struct {
 	idColumn string
 }
 
+// drivers names the formats of GDAL's that are imported. It would also open a folder of CSV files, and guess at them.
+var drivers = map[string]string{"GPKG": "GeoPackage", "ESRI Shapefile": shapefile, "OpenFileGDB": "file geodatabase", "FileGDB": "file geodatabase",
+	"GeoJSON": "GeoJSON", "GeoJSONSeq": "GeoJSON", "ESRIJSON": "Esri JSON"}
+
+const shapefile = "Shapefile"
+
 // firstBytes keeps the start of what is written to it.
 type firstBytes struct{ kept []byte }
 
@@ -110,6 +116,9 @@ func chooseLayer(ctx context.Context, job *ingest.Job) (_ *layer, several bool, 
 			return nil, false, err
 		}
 		for _, l := range parseLayers(set, summary.String()) {
+			if drivers[l.driver] == "" {
+				return nil, false, fault.Input("GDAL takes it for %s, which is not imported that way; name one file, or convert it to a GeoPackage", l.driver)
+			}
 			layers, names = append(layers, l), append(names, l.name)
 		}
 	}
@@ -127,7 +136,7 @@ func chooseLayer(ctx context.Context, job *ingest.Job) (_ *layer, several bool, 
 		return nil, false, fault.Input("it has the layers %s; name one with --layer", ingest.Quoted(names))
 	}
 	l := layers[at]
-	job.Account.Format = cmp.Or(map[string]string{"GPKG": "GeoPackage", "ESRI Shapefile": "Shapefile", "OpenFileGDB": "file geodatabase"}[l.driver], l.driver)
+	job.Account.Format = drivers[l.driver]
 	if l.system != "" && job.SRID == nil {
 		job.Note("The layer is %q, in %s.", l.name, l.system)
 	} else {

@@ -133,7 +133,7 @@ func read(ctx context.Context, job *ingest.Job) (table ingest.Table, cleanUp fun
 	if err := d.survey(func(rows int) { job.Progress("Reading", float64(rows)/float64(max(1, layer.features))) }); err != nil {
 		return table, cleanUp, err
 	}
-	if d.rows < layer.features && layer.driver != "ESRI Shapefile" { // A Shapefile counts its deleted records.
+	if d.rows < layer.features && drivers[layer.driver] != shapefile { // A Shapefile counts its deleted records.
 		return table, cleanUp, fault.Input("only %d of the %d features could be read; save or download the file again", d.rows, layer.features)
 	}
 	table.Copy = func(w io.Writer) error {
@@ -149,7 +149,7 @@ func conversion(ctx context.Context, job *ingest.Job, l *layer) (srid int, argum
 		arguments = append(arguments, "-lco", option)
 	}
 	if job.Encoding != "" {
-		if l.driver != "ESRI Shapefile" {
+		if drivers[l.driver] != shapefile {
 			return 0, nil, fault.Input("--encoding is for Shapefiles and CSV, and this is %s; leave it out", l.driver)
 		} else if _, err := ingest.Encoding(job.Encoding); err != nil {
 			return 0, nil, err

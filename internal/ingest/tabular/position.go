@@ -102,9 +102,10 @@ func (r *reader) axes(xWords, yWords []string) (found []*position) {
 	}
 	var xs, ys []*column
 	for _, c := range r.columns {
-		if x, y := c.named(xWords...), c.named(yWords...); c.filled > 0 && x && !y {
+		readable := slices.ContainsFunc(c.examples, func(cell string) bool { _, _, ok := parseDegrees(cell); return ok })
+		if x, y := c.named(xWords...), c.named(yWords...); readable && x && !y {
 			xs = append(xs, c)
-		} else if c.filled > 0 && y && !x {
+		} else if readable && y && !x {
 			ys = append(ys, c)
 		}
 	}

@@ -99,13 +99,13 @@ func (r *reader) classify(row int, cells []string) string {
 	}
 	alone := r.usual > 1 && !slices.ContainsFunc(cells[first+1:], func(cell string) bool { return cell != "" })
 	switch is, has := totalLabel(label); {
-	case has && (valued || is && r.hasGap(cells) || r.lacksPosition(cells)):
+	case has && (valued || is && r.hasGap(cells) || r.latitude >= 0 && r.full[r.latitude] && (record{cells: cells}).cell(r.latitude) == ""):
 		return isTotal
 	case (record{cells: cells, filled: len(cells)}).isRemark() && 2*len(cells) <= r.usual,
 		alone && !isValue(label) && (valued && r.usual > 2 || len(cells) == 1 && !r.source.sheet || strings.Contains(label, ": ") ||
 			strings.ContainsAny(label[:1], "#*`") || strings.Count(label, " ") > 3):
 		return isNote
-	case has && slices.Contains(r.valued, true):
+	case has && slices.Contains(r.valued, true) && (is || r.latitude < 0 || !r.hasPosition(cells)):
 		return isDoubtful
 	}
 	return isTableProper
@@ -121,9 +121,10 @@ func (r *reader) hasGap(cells []string) bool {
 	return false
 }
 
-// lacksPosition reports whether a record has no latitude, in a table where nearly all others have.
-func (r *reader) lacksPosition(cells []string) bool {
-	return r.latitude >= 0 && r.full[r.latitude] && (r.latitude >= len(cells) || cells[r.latitude] == "")
+// hasPosition reports whether a record has a latitude, as a shop called Total Wine does and a sum of latitudes does not.
+func (r *reader) hasPosition(cells []string) bool {
+	degrees, _, ok := parseDegrees(record{cells: cells}.cell(r.latitude))
+	return ok && onEarth(0, degrees)
 }
 
 // The most runs of rows that an account lists, so that it stays short and memory stays bounded. The rest are counted.

@@ -43,12 +43,12 @@ type evidence struct {
 	// as is indexed by the decimal mark.
 	as [2]numberEvidence
 	// twoWays is the first number that the two marks read differently, and bare is set by one that has neither.
-	twoWays         place
-	bare            bool
-	forms           numberForm
-	percentages     int
-	code            place
-	offSecond, fine int // These count the numbers that as serial dates miss a whole second, and that have many decimals.
+	twoWays              place
+	bare                 bool
+	forms                numberForm
+	nonzero, percentages int
+	code                 place
+	offSecond, fine      int // These count the numbers that as serial dates miss a whole second, and that have many decimals.
 
 	// notOrder is the first date that cannot be in each order, and orders the first that two orders read differently.
 	notOrder [timetext.Orders]place
@@ -206,6 +206,9 @@ func (e *evidence) observeNumber(row int, cell string) bool {
 	} else if n.form&isPercentage != 0 {
 		e.percentages++
 	}
+	if n.value != 0 {
+		e.nonzero++
+	}
 	if !n.whole && n.value >= earliestSerial && n.value < latestSerial {
 		if seconds := n.value * secondsPerDay; math.Abs(seconds-math.Round(seconds)) > 0.005 {
 			e.offSecond++
@@ -300,16 +303,18 @@ func (e *evidence) merge(later *evidence) {
 	first(&e.code, later.code)
 	first(&e.orders, later.orders)
 	e.bare, e.forms, e.percentages = e.bare || later.bare, e.forms|later.forms, e.percentages+later.percentages
+	e.nonzero += later.nonzero
 	e.offSecond, e.fine, e.seen, e.kinds = e.offSecond+later.offSecond, e.fine+later.fine, e.seen|later.seen, e.kinds|later.kinds
 	e.truths, e.plainTruth = [2]bool{e.truths[0] || later.truths[0], e.truths[1] || later.truths[1]}, e.plainTruth || later.plainTruth
 }
 
 // sums counts the columns in which a record holds the sum of all the other rows, to within rounding.
-func (s *survey) sums(r record) (columns int) {
+// At least so many of those must not be 0, since a sum of few may be met by chance.
+func (s *survey) sums(r record, terms int) (columns int) {
 	for i, e := range s.columns {
 		for m, as := range e.as {
 			n, ok := parseNumber(r.cell(i), mark(m))
-			if ok && as.misfit.row == 0 && e.numbers > 2 && n.value != 0 && math.Abs(as.sum-2*n.value) <= 1e-5*math.Abs(n.value) {
+			if ok && as.misfit.row == 0 && e.nonzero > terms && n.value != 0 && math.Abs(as.sum-2*n.value) <= 1e-5*math.Abs(n.value) {
 				columns++
 				break
 			}
@@ -322,7 +327,7 @@ func (s *survey) sums(r record) (columns int) {
 func (r *reader) findTotals(s *survey) (found bool, err error) {
 	var doubts tally
 	for _, doubtful := range s.doubtful {
-		if s.sums(doubtful) > 0 {
+		if s.sums(doubtful, 1) > 0 {
 			r.totals = append(r.totals, [2]int{doubtful.row, doubtful.row})
 		} else {
 			doubts.add(doubtful.row, describe(doubtful.cells))
@@ -334,10 +339,11 @@ func (r *reader) findTotals(s *survey) (found bool, err error) {
 	}
 	if last := s.last; len(r.totals) == 0 && !r.keep.has(last.row) {
 		labelled := slices.ContainsFunc(last.cells, func(cell string) bool { is, _ := totalLabel(cell + " "); return is })
-		switch sums := s.sums(last); {
-		case sums > 0 && labelled, sums > 0 && s.rows > 3 && r.hasGap(last.cells):
+		nameless := last.cell(max(0, slices.Index(r.full, true))) == ""
+		switch {
+		case labelled && s.sums(last, 2) > 0, nameless && s.sums(last, 3) > 0:
 			r.totals = append(r.totals, [2]int{last.row, last.row})
-		case sums > 0 && s.rows > 5:
+		case s.sums(last, 5) > 0, s.sums(last, 3) > 1:
 			return false, fault.Input("row %d (%s) holds the sum of the rows above it; add --skip %[1]d if it is a total, or --keep %[1]d if it is data", last.row, describe(last.cells))
 		}
 	}

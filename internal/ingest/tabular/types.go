@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
@@ -152,6 +153,9 @@ func (r *reader) decideType(c *column) error {
 		c.remark("empty")
 	case c.numbers == c.filled && c.code.row > 0 && c.asked == "":
 		c.remark("codes such as %s, kept as written", c.code.text)
+		if c.twoWays.row > 0 { // A scenario would take the text 1.250 for 1.25.
+			r.warn(fault.CellsDoubtful, "column %s is text, because %s looks like a code, and also has %s; if it should hold numbers, import again with --type %[1]s=number", c.name, c.code, c.twoWays)
+		}
 	case c.numbers == c.filled:
 		return r.decideNumbers(c)
 	case c.times == c.filled:
@@ -167,7 +171,7 @@ func (r *reader) decideType(c *column) error {
 		noun := map[bool]string{true: "number", false: "date"}[c.numbers > c.times]
 		c.remark("%s is no %s", c.other, noun)
 		// A few letters among small numbers are codes, such as priorities.
-		if len(c.other.text) > 3 {
+		if len(c.other.text) > 3 || !unicode.IsLetter(rune(c.other.text[0])) || c.twoWays.row > 0 {
 			r.warn(fault.CellsDoubtful, "column %s is text, because %s is no %s; if it should hold %[3]ss, mend that cell or name it with --missing, and import again with --replace", c.name, c.other, noun)
 		}
 	}
@@ -216,8 +220,8 @@ func (r *reader) decideNumbers(c *column) (err error) {
 	return r.decideSerial(c)
 }
 
-// countWords name columns of things that come whole.
-var countWords = []string{"pop", "population", "people", "persons", "residents", "inhabitants", "households", "dwellings", "count",
+// countWords name columns of things that mostly come whole.
+var countWords = []string{"pop", "population", "people", "persons", "residents", "inhabitants", "households", "dwellings", "jobs", "calls", "incidents", "count", "demand", "weight",
 	"einwohner", "bevolkerung", "poblacion", "populacao", "habitantes", "habitants", "popolazione", "abitanti", "inwoners"}
 
 // decideMark settles a column in which every number with a mark could be read both ways, by the file's other columns.
@@ -239,10 +243,10 @@ func (r *reader) decideMark(c *column) (mark, error) {
 			shown[point] = shown[point] || other.as[comma].misfit.row > 0 && !foreign
 			shown[comma] = shown[comma] || other.as[point].misfit.row > 0
 		}
-	}
-	// In a file parted by commas, degrees show the point even if each has three decimals.
-	if !r.source.sheet && r.source.separator == ',' && r.latitude >= 0 && !shown[comma] {
-		shown[point] = shown[point] || slices.ContainsFunc(r.columns, func(o *column) bool { return o.at == r.latitude && strings.Contains(o.twoWays.text, ".") })
+		if other.at == r.latitude { // A latitude has no thousands.
+			shown[point] = shown[point] || strings.Contains(other.twoWays.text, ".") && !foreign
+			shown[comma] = shown[comma] || strings.Contains(other.twoWays.text, ",")
+		}
 	}
 	// Whole numbers beside others of exactly three decimals look like thousands, whatever the other columns do.
 	likeThousands := c.bare && c.as[1-asDecimal].least < 1000 || c.named(countWords...)
@@ -295,6 +299,7 @@ func (r *reader) decideTimes(c *column) (err error) {
 		return nil
 	case forms == zonedTime && !c.serial:
 		c.kind = timestamptz
+		c.remark("instants, without their offsets")
 	case forms == dateOnly && c.kind != timestamp:
 		c.kind = date
 	case forms&^(dateOnly|localTime) == 0:

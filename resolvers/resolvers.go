@@ -22,6 +22,7 @@ func Fields(queue *jobs.Queue) []gql.Field {
 		r.checkFields(),
 
 		r.tableFields(),
+		r.transferFields(),
 
 		r.resultFields(),
 		r.measureFields(),

@@ -61,14 +61,21 @@ func (resultKind) Options() []decode.Option {
 		{Name: "PREPARED", Doc: "Prepared demand or candidates."},
 		{Name: "CHECK", Doc: "The findings of a check."},
 		{Name: "COMPARISON", Doc: "A comparison of two runs."},
+		{Name: "UPLOAD", Doc: "Rows that a client sent, named upload_KEY. They can be deleted, but not read back."},
 	}
 }
 
-func (r resolver) deleteResult(ctx context.Context, args struct {
+type resultArgs struct {
 	Name string     `json:"name" required:"true" doc:"The result's name."`
 	Kind resultKind `json:"kind" doc:"What wrote the result. Default: RUN."`
-}) (names []string, err error) {
-	kind := publish.Kind(strings.ToLower(string(cmp.Or(args.Kind, "RUN"))))
+}
+
+func (a resultArgs) kind() publish.Kind {
+	return publish.Kind(strings.ToLower(string(cmp.Or(a.Kind, "RUN"))))
+}
+
+func (r resolver) deleteResult(ctx context.Context, args resultArgs) (names []string, err error) {
+	kind := args.kind()
 	err = pgx.BeginFunc(ctx, r.queue.Pool, func(tx pgx.Tx) error {
 		tables, err := publish.Delete(ctx, tx, kind, args.Name, "")
 		for _, table := range tables {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 	"unicode"
@@ -17,10 +18,20 @@ type serveCommand struct {
 	NoWorker     bool     `env:"PGSITING_NO_WORKER" help:"Leave all runs to other workers."`
 	WhatIfMemory byteSize `env:"PGSITING_WHAT_IF_MEMORY" placeholder:"SIZE" help:"The most memory to hold for the runs that what-ifs start from. Default: 1GB."`
 	JSON         bool     `help:"Once ready, print the server's address, and with --local the database's, as one line of JSON."`
+	UntilEOF     bool     `name:"until-eof" help:"Stop when standard input ends, as it does when the program that started the server has gone."`
 	workerFlags
 }
 
 func (c serveCommand) Run(ctx context.Context, e *env) error {
+	if c.UntilEOF {
+		var stop context.CancelFunc
+		ctx, stop = context.WithCancel(ctx)
+		defer stop()
+		go func() {
+			_, _ = io.Copy(io.Discard, e.stdin) // An error is an end too.
+			stop()
+		}()
+	}
 	return c.serve(ctx, e, func(url string) {
 		if c.JSON {
 			// If nobody reads the line, the server still serves.

@@ -5,14 +5,17 @@ import (
 	"errors"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgxpool"
+
 	"github.com/pgsiting/pgsiting/internal/analysis/study"
 	"github.com/pgsiting/pgsiting/internal/db"
+	"github.com/pgsiting/pgsiting/internal/ingest/upload"
 	"github.com/pgsiting/pgsiting/internal/runs"
 	"github.com/pgsiting/pgsiting/internal/travel/cache"
 )
 
-// prune holds old runs, studies and cached costs to the limits in siting.limits.
-func prune(ctx context.Context, q db.Querier) error {
+// prune holds old runs, studies and cached costs to the limits in siting.limits, and drops unused uploads.
+func prune(ctx context.Context, q *pgxpool.Pool) error {
 	const day = 24 * time.Hour
 	var (
 		keepRuns                            int
@@ -25,5 +28,6 @@ func prune(ctx context.Context, q db.Querier) error {
 		runs.Prune(ctx, q, keepRuns, time.Duration(keepDays)*day),
 		study.Prune(ctx, q, time.Duration(keepDays)*day),
 		cache.Prune(ctx, q, cacheMegabytes<<20, time.Duration(cacheDays)*day),
+		upload.Prune(ctx, q, ""),
 	)
 }

@@ -49,3 +49,7 @@ SELECT pg_backend_pid()
 
 -- name: set
 SELECT set_config($1, $2, false) WHERE current_setting($1, true) IS NOT NULL
+
+-- name: identity
+-- Clients compute the same: see the description of the GraphQL field databaseId.
+SELECT md5(extract(epoch FROM pg_postmaster_start_time()) || current_database())

@@ -25,6 +25,7 @@ const (
 	Prepared   Kind = "prepared"
 	Check      Kind = "check"
 	Comparison Kind = "comparison"
+	Upload     Kind = "upload"
 )
 
 // Result is a set of layers that are replaced together.

@@ -26,6 +26,7 @@ func Fields(queue *jobs.Queue) []gql.Field {
 
 		r.resultFields(),
 		r.measureFields(),
+		r.mapFields(),
 		r.compareFields(),
 		r.whatIfFields(),
 	)

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"context"
 	"crypto/sha256"
 	"net/http"
 	"net/netip"
@@ -9,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pgsiting/pgsiting/internal/api/gql"
 	"github.com/pgsiting/pgsiting/internal/fault"
 )
 
@@ -21,10 +21,6 @@ type accessControl struct {
 	writes  map[[sha256.Size]byte]bool
 	origins []string
 }
-
-type readOnlyKey struct{}
-
-func readOnly(r *http.Request) bool { return r.Context().Value(readOnlyKey{}) != nil }
 
 func newAccessControl(config Config) (*accessControl, error) {
 	g := &accessControl{writes: map[[sha256.Size]byte]bool{}}
@@ -87,9 +83,7 @@ func (g *accessControl) guard(next http.Handler) http.Handler {
 				refuse(w, http.StatusUnauthorized, "the token is missing or unknown; send Authorization: Bearer TOKEN, or in a browser give it as the password")
 				return
 			}
-			if !writes {
-				r = r.WithContext(context.WithValue(r.Context(), readOnlyKey{}, true))
-			}
+			r = r.WithContext(gql.WithAccess(r.Context(), gql.Access{Tokens: true, Write: writes}))
 		}
 		next.ServeHTTP(w, r)
 	})

@@ -52,7 +52,7 @@ func (e endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case operation.Writes() && r.Method != http.MethodPost:
 		w.Header().Set("Allow", http.MethodPost)
 		refuse(w, http.StatusMethodNotAllowed, "a mutation changes things; send it by POST")
-	case operation.Writes() && readOnly(r):
+	case operation.Writes() && !gql.AccessOf(r.Context()).Write:
 		refuse(w, http.StatusForbidden, "this token may only read; a mutation needs a read-write token")
 	default:
 		data, errs := operation.Execute(r.Context())

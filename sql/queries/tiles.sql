@@ -45,3 +45,6 @@ FROM (
 SELECT t.fid, json_build_object('type', 'Feature', 'id', t.fid, 'geometry', ST_AsGeoJSON(ST_ForcePolygonCCW({{lonlat}}), 7, 0)::json,
                                 'properties', (SELECT to_json(p) FROM (SELECT {{columns}}) p))::text
 FROM {{table}} t WHERE {{where}} ORDER BY t.fid LIMIT {{most}}
+
+-- name: typical_cost
+SELECT coalesce(percentile_disc(0.98) WITHIN GROUP (ORDER BY cost), 0) FROM {{table}}

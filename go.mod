@@ -2,6 +2,8 @@ module github.com/pgsiting/pgsiting
 
 go 1.26.3
 
+ignore node_modules
+
 require (
 	github.com/alecthomas/kong v1.17.0
 	github.com/graphql-go/graphql v0.8.1

@@ -7,6 +7,7 @@ cd "$(dirname "$0")/.."
 version=${VERSION:-$(git describe --tags --always --dirty 2>/dev/null || echo dev)}
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
+make --no-print-directory --silent assets
 rm -rf dist
 mkdir dist
 
@@ -18,6 +19,10 @@ for platform in ${PLATFORMS:-$(go env GOOS)/$(go env GOARCH)}; do
   shopt -s nullglob
   cp -R README.md LICENSE* docs examples "$stage/$name/"
   cp schema/schema.graphql "$stage/$name/schema/"
+  for licence in internal/api/web/libraries/*/LICENSE*; do
+    mkdir -p "$stage/$name/licences"
+    cp "$licence" "$stage/$name/licences/$(basename "$(dirname "$licence")").txt"
+  done
   tar -C "$stage" -czf "dist/$name.tar.gz" "$name"
   echo "dist/$name.tar.gz"
 done

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing from the named groups: database, test, lint, bench, debian13.
+# Installs the Debian packages that are missing from the named groups: database, assets, test, lint, bench, debian13.
 set -euo pipefail
 
 if ! command -v dpkg-query >/dev/null; then
@@ -35,6 +35,7 @@ for group in "$@"; do
       major=$(newest_postgresql)
       install "postgresql-$major-postgis-3" "postgresql-$major-postgis-3-scripts" "postgresql-$major-pgrouting" "postgresql-$major-pgrouting-scripts"
       ;;
+    assets) command -v npm >/dev/null || install nodejs npm ;;
     test)
       install osm2pgrouting osmium-tool gdal-bin pgbouncer python3-qgis qgis-providers chromium fonts-dejavu-core
       command -v npm >/dev/null || install nodejs npm
@@ -45,6 +46,6 @@ for group in "$@"; do
       ;;
     bench) install python3-scipy ;;
     debian13) install debootstrap ;;
-    *) echo "install.sh: there is no group \"$group\"; use database, test, lint, bench or debian13" >&2; exit 2 ;;
+    *) echo "install.sh: there is no group \"$group\"; use database, assets, test, lint, bench or debian13" >&2; exit 2 ;;
   esac
 done

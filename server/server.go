@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/pgsiting/pgsiting/internal/api/web"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/jobs"
 	"github.com/pgsiting/pgsiting/resolvers"
@@ -24,6 +25,9 @@ type Config struct {
 	ReadTokens, WriteTokens []string
 	// Origins are the other web sites whose pages may call the server, or "*" for any.
 	Origins []string
+	// Basemap is the address of raster tiles for the web map, with {z}, {x} and {y} in it, and BasemapCredit
+	// says whose they are. With none, the map draws the roads alone.
+	Basemap, BasemapCredit string
 	// MonitorOnly serves health and metrics alone, as a worker does.
 	MonitorOnly bool
 }
@@ -33,11 +37,16 @@ type Server struct {
 	listener      net.Listener
 	accessControl *accessControl
 	monitorOnly   bool
+	basemap       web.Basemap
 }
 
 // Listen checks the configuration and binds its address.
 func Listen(config Config) (*Server, error) {
 	accessControl, err := newAccessControl(config)
+	if err != nil {
+		return nil, err
+	}
+	basemap, err := web.NewBasemap(config.Basemap, config.BasemapCredit)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +61,7 @@ func Listen(config Config) (*Server, error) {
 	if err != nil {
 		return nil, fault.Input("%w; choose another address with --listen", err)
 	}
-	return &Server{listener, accessControl, config.MonitorOnly}, nil
+	return &Server{listener, accessControl, config.MonitorOnly, basemap}, nil
 }
 
 // URL returns the address that the server is bound to, with no path.
@@ -102,7 +111,11 @@ func (s *Server) routes(running context.Context, queue *jobs.Queue) (http.Handle
 		}
 		built.HeavyTime = queue.Settings.MaxRunTime
 		guarded.Handle("/graphql", endpoint{built})
-		guarded.Handle("/", pages(queue))
+		pages, err := web.Handler(queue.Pool, queue.Log, s.basemap)
+		if err != nil {
+			return nil, err
+		}
+		guarded.Handle("/", pages)
 	}
 	all := http.NewServeMux()
 	all.HandleFunc("GET /healthz", alive)

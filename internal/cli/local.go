@@ -74,7 +74,8 @@ func (e *env) printDirections(url, project string) {
 }
 
 const directions = `
-Runs and reports  %[1]s/
+The map           %[1]s/
+Runs and reports  %[1]s/runs
 GraphQL           %[1]s/graphql
 
 In QGIS, add a PostgreSQL connection:

@@ -19,7 +19,13 @@ type serveCommand struct {
 	WhatIfMemory byteSize `env:"PGSITING_WHAT_IF_MEMORY" placeholder:"SIZE" help:"The most memory to hold for the runs that what-ifs start from. Default: 1GB."`
 	JSON         bool     `help:"Once ready, print the server's address, and with --local the database's, as one line of JSON."`
 	UntilEOF     bool     `name:"until-eof" help:"Stop when standard input ends, as it does when the program that started the server has gone."`
+	basemapFlags
 	workerFlags
+}
+
+type basemapFlags struct {
+	Basemap       string `env:"PGSITING_BASEMAP" placeholder:"URL" help:"Raster tiles to draw beneath the web map, such as https://tiles.example.org/{z}/{x}/{y}.png. Default: the roads alone."`
+	BasemapCredit string `env:"PGSITING_BASEMAP_CREDIT" placeholder:"TEXT" help:"Whose those tiles are."`
 }
 
 func (c serveCommand) Run(ctx context.Context, e *env) error {
@@ -41,6 +47,8 @@ func (c serveCommand) Run(ctx context.Context, e *env) error {
 		fmt.Fprintf(e.stdout, "Serving GraphQL at %s/graphql\n", url)
 		if e.private != nil {
 			e.printDirections(url, "named as your result")
+		} else {
+			fmt.Fprintf(e.stdout, "The map is at %s/\n", url)
 		}
 	})
 }
@@ -60,7 +68,7 @@ func (c serveCommand) serve(ctx context.Context, e *env, listening func(url stri
 	}
 	queue.Settings.WhatIfMemory = int64(c.WhatIfMemory)
 	config := serverConfig(c.Listen)
-	config.Origins = c.CORSOrigin
+	config.Origins, config.Basemap, config.BasemapCredit = c.CORSOrigin, c.Basemap, c.BasemapCredit
 	door, err := server.Listen(config)
 	if err != nil {
 		return err

@@ -3,7 +3,9 @@ package report
 import (
 	"context"
 	"fmt"
+	"html/template"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/analysis/study"
@@ -17,6 +19,26 @@ const runsPerPage = 50
 // Home lists the runs older than the one with id before, or the latest if that is 0: those of scenarios,
 // and apart from them those of other kinds. It also lists the latest studies.
 func Home(ctx context.Context, q db.Querier, before int64) ([]byte, error) {
+	p, err := homePage(ctx, q, before)
+	if err != nil {
+		return nil, err
+	}
+	p.Sections = slices.Insert(p.Sections, 0, section{Links: []cell{{Text: "Open the map", Link: "./"}}})
+	return p.html()
+}
+
+// HomeBody is the content of Home's first page, for another page to hold.
+func HomeBody(ctx context.Context, q db.Querier) (template.HTML, error) {
+	p, err := homePage(ctx, q, 0)
+	if err != nil {
+		return "", err
+	}
+	var body strings.Builder
+	err = layout.ExecuteTemplate(&body, "body", p)
+	return template.HTML(body.String()), err
+}
+
+func homePage(ctx context.Context, q db.Querier, before int64) (*page, error) {
 	latest, err := runs.List(ctx, q, runs.Filter{Before: before, Limit: runsPerPage})
 	if err != nil {
 		return nil, err
@@ -47,7 +69,7 @@ func Home(ctx context.Context, q db.Querier, before int64) ([]byte, error) {
 		list.Table.add(reportLink(run), run.ID, moment(run.CreatedAt), progressOf(run), open, served, project)
 	}
 	if list.Links = olderThan(latest); len(latest) == 0 {
-		list.Table, list.Note = nil, `There are none. Start one with "pgsiting solve", or from GraphiQL.`
+		list.Table, list.Note = nil, `There are none. Ask a question on the map, or with "pgsiting solve".`
 	}
 	p.add(list)
 	if len(others) > 0 {
@@ -69,7 +91,7 @@ func Home(ctx context.Context, q db.Querier, before int64) ([]byte, error) {
 	p.add(section{Title: "For dashboards", Links: []cell{
 		{Text: "GraphiQL, with example queries", Link: "graphiql"}, {Text: "The layers, with their vector tiles and GeoJSON", Link: "layers"},
 	}})
-	return p.html()
+	return p, nil
 }
 
 func reportLink(run *runs.Run) cell {

@@ -83,13 +83,12 @@ func (s site) inChromium(t *testing.T) {
 
 	pgtest.Exec(t, s.pool, `INSERT INTO siting.runs (name, scenario, status, queued, lease_until, progress)
 		VALUES ($1, '{}', 'RUNNING', false, now() + '1 hour', '{"stage": "SOLVE", "fraction": 0.4, "best": 17}')`, script)
-	home := s.browse(t, "/")
+	home := s.browse(t, "/runs")
 	expectText(t, home, script, "solving, 40%, best 17", "succeeded")
 	if strings.Contains(home, "<script") || !strings.Contains(home, `href="runs/2/report"`) || !strings.Contains(home, `http-equiv="refresh"`) {
-		t.Errorf("the home page is wrong: %s", home[strings.Index(home, "<body"):])
+		t.Errorf("the list of runs is wrong: %s", home[strings.Index(home, "<body"):])
 	}
-
-	if state := matches(`<p id="state">([^<]*)`, s.browse(t, "/graphiql")); len(state) != 1 || !strings.Contains(state[0], "could not be loaded") {
-		t.Errorf("with no network, GraphiQL's page says %q", state)
+	if older := s.get(t, "/?before=2", http.StatusOK); !strings.Contains(older, `href="runs/1/report"`) || strings.Contains(older, `href="runs/2/report"`) {
+		t.Errorf("the released address of older runs gives: %s", older)
 	}
 }

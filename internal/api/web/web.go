@@ -3,14 +3,13 @@
 package web
 
 import (
+	"cmp"
 	"compress/gzip"
-	_ "embed"
 	"errors"
 	"log/slog"
 	"mime"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -24,24 +23,29 @@ import (
 	"github.com/pgsiting/pgsiting/internal/runs"
 )
 
-//go:embed graphiql.html
-var graphiql []byte
-
 const htmlType = "text/html; charset=utf-8"
 
 var errNoProject = errors.New("pgsiting has no QGIS project")
 
 type site struct {
-	q      db.Querier
-	layers *tiles.Store
-	log    *slog.Logger
+	q         db.Querier
+	layers    *tiles.Store
+	log       *slog.Logger
+	libraries libraries
+	basemap   Basemap
 }
 
 // Handler returns the routes.
-func Handler(q db.Querier, log *slog.Logger) http.Handler {
-	s, routes := site{q, tiles.NewStore(q), log}, http.NewServeMux()
+func Handler(q db.Querier, log *slog.Logger, basemap Basemap) (http.Handler, error) {
+	loaded, err := loadLibraries()
+	if err != nil {
+		return nil, err
+	}
+	s, routes := site{q, tiles.NewStore(q), log, loaded, basemap}, http.NewServeMux()
 	routes.Handle("GET /{$}", s.serve(htmlType, s.home))
-	routes.Handle("GET /graphiql", s.serve(htmlType, func(http.Header, *http.Request) ([]byte, error) { return graphiql, nil }))
+	routes.Handle("GET /graphiql", s.serve(htmlType, s.graphiql))
+	routes.Handle("GET /assets/{file...}", s.serve("", s.asset))
+	routes.Handle("GET /runs", s.serve(htmlType, s.runList))
 	routes.Handle("GET /runs/{id}/report", s.serve(htmlType, s.runReport))
 	routes.Handle("GET /studies/{id}/report", s.serve(htmlType, s.studyReport))
 	routes.Handle("GET /results/{name}/project.qgz", s.serve("application/zip", s.project))
@@ -49,10 +53,11 @@ func Handler(q db.Querier, log *slog.Logger) http.Handler {
 	routes.Handle("GET /layers/{layer}/features.geojson", s.serve("application/geo+json", s.geoJSON))
 	routes.Handle("GET /layers/{layer}/tiles.json", s.serve("application/json", s.tileJSON))
 	routes.Handle("GET /layers/{layer}/{z}/{x}/{y}", s.serve("application/vnd.mapbox-vector-tile", s.tile))
-	return routes
+	return routes, nil
 }
 
 // serve sends a whole body, or says why there is none. Only what the client can mend is told to it.
+// With no content type, body sets one.
 func (s site) serve(contentType string, body func(http.Header, *http.Request) ([]byte, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var content []byte
@@ -62,8 +67,8 @@ func (s site) serve(contentType string, body func(http.Header, *http.Request) ([
 		}
 		switch {
 		case err == nil:
-			send(w, r, contentType, content)
-		case errors.Is(err, runs.ErrNotFound), errors.Is(err, study.ErrNotFound), errors.Is(err, tiles.ErrNotFound), errors.Is(err, errNoProject):
+			send(w, r, cmp.Or(contentType, w.Header().Get("Content-Type")), content)
+		case errors.Is(err, runs.ErrNotFound), errors.Is(err, study.ErrNotFound), errors.Is(err, tiles.ErrNotFound), errors.Is(err, errNoProject), errors.Is(err, errNoAsset):
 			http.Error(w, err.Error(), http.StatusNotFound)
 		case fault.IsInput(err):
 			http.Error(w, err.Error(), http.StatusBadRequest)
@@ -97,11 +102,6 @@ func send(w http.ResponseWriter, r *http.Request, contentType string, content []
 	packer, _ := gzip.NewWriterLevel(w, gzip.BestSpeed)
 	_, _ = packer.Write(content)
 	_ = packer.Close()
-}
-
-func (s site) home(_ http.Header, r *http.Request) ([]byte, error) {
-	before, _ := strconv.ParseInt(r.URL.Query().Get("before"), 10, 64) // Anything else shows the latest.
-	return report.Home(r.Context(), s.q, before)
 }
 
 func (s site) runReport(_ http.Header, r *http.Request) ([]byte, error) {

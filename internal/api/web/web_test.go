@@ -119,6 +119,7 @@ func (s site) refusals(t *testing.T) {
 		status        int
 	}{
 		{"/runs/999/report", "no run 999", 404}, {"/runs/x/report", "whole number", 404}, {"/studies/9/report", "no study 9", 404},
+		{"/assets/index.html", "no such file", 404}, {"/assets/react@1/LICENSE", "no such file", 404},
 		{"/results/other/project.qgz", "no QGIS project", 404},
 		{"/layers/private/features.geojson", "no layer", 404}, {"/layers/three_more_measures/tiles.json", "no layer", 404},
 		{"/layers/a%00/tiles.json", "plain text", 400}, {demand + "features.geojson?siteId=%ff", "plain text", 400},

@@ -23,6 +23,7 @@ var (
 	DemandUnreached = Code{"DEMAND_UNREACHED", High}
 	SiteUnusable    = Code{"SITE_UNUSABLE", High}
 	SnappedFar      = Code{"SNAPPED_FAR", Low}
+	LimitedAccess   = Code{"LIMITED_ACCESS", High}
 	RoadsDoubtful   = Code{"ROADS_DOUBTFUL", Medium}
 	CostsDoubtful   = Code{"COSTS_DOUBTFUL", High}
 	SpeedsAssumed   = Code{"SPEEDS_ASSUMED", Medium}

@@ -10,6 +10,7 @@ type Network struct {
 	Label        string        `json:"label,omitempty" doc:"The column of street names, by which sites with no label are named. Default: a column called name, fullname, street_name or the like, if there is one."`
 	Direction    Direction     `json:"direction,omitempty" doc:"Which way travel runs. Default: TO_DEMAND."`
 	SnapMetres   *float64      `json:"snapMetres,omitempty" min:"0" doc:"How far a point may lie from a usable road. Default: 1000."`
+	NoAccess     []Condition   `json:"noAccess,omitempty" doc:"Conditions, written as in where. A road that meets any of them, such as a motorway, a tunnel or a ferry, is driven, but no point joins it."`
 	OffRoadKph   *float64      `json:"offRoadKph,omitempty" above:"0" doc:"The speed between a point and its road. Default: that leg costs nothing."`
 	IslandMetres *float64      `json:"islandMetres,omitempty" min:"0" doc:"A cut-off piece with this much road is a network of its own, and a smaller one takes no points. Default: judged by each piece's size and distance."`
 	Restrictions *Restrictions `json:"restrictions,omitempty" doc:"A table of banned or costly turns."`
@@ -40,7 +41,7 @@ type Centrelines struct {
 	OneWay          string       `json:"oneWay,omitempty" doc:"The column of one-way flags: yes, no and -1; FT, TF, B and N; or booleans."`
 	Join            Join         `json:"join,omitempty" doc:"Where lines meet. Default: CROSSINGS."`
 	ToleranceMetres *float64     `json:"toleranceMetres,omitempty" min:"0" max:"100" doc:"A line's end joins a line that it misses by no more than this. Default: 1."`
-	Level           string       `json:"level,omitempty" doc:"The column of each line's level. Lines that pass at different levels do not meet."`
+	Level           string       `json:"level,omitempty" doc:"The column of each line's level. Lines that pass at different levels do not meet, and points prefer the ground."`
 	FromLevel       string       `json:"fromLevel,omitempty" doc:"The column of the level at each line's start, in place of level."`
 	ToLevel         string       `json:"toLevel,omitempty" doc:"The column of the level at each line's end, in place of level."`
 	Network

@@ -32,7 +32,7 @@ func (RoadProblem) Options() []decode.Option {
 	return []decode.Option{
 		{Name: "DISCONNECTED", Doc: "A road joined to no network, and too small to be one. It takes no points."},
 		{Name: "ISLAND", Doc: "A road in a network of its own, apart from the main one."},
-		{Name: "ONE_WAY_TRAP", Doc: "A road that can be entered but not left, or left but not entered. It takes no points."},
+		{Name: "ONE_WAY_TRAP", Doc: "A road that can be entered but not left, or left but not entered. It takes only points whose trips go its way."},
 		{Name: "IMPOSSIBLE_SPEED", Doc: "A road whose cost means under 1 km/h or over 200 km/h."},
 		{Name: "DRAWN_BACKWARD", Doc: "An edge whose line runs from its target to its source."},
 		{Name: "STRAY_END", Doc: "An edge whose line ends far from the other edges at its vertex."},

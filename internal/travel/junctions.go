@@ -68,10 +68,11 @@ func (t *Travel) AddJunctions(ctx context.Context, q db.Querier, s *scenario.Sce
 	return found, err
 }
 
-// junctions lists those that are usable in every period. The cuts that barriers make are none.
+// junctions lists those that are usable in every period. The cuts that barriers make are none,
+// and nor is a place on a motorway or a ferry line.
 func (r *byRoad) junctions() []network.Junction {
 	return slices.DeleteFunc(r.periods[0].Junctions(r.Periods[0].Whole.Vertices), func(j network.Junction) bool {
-		return slices.ContainsFunc(r.periods[1:], func(p *roadPeriod) bool { return p.Junction(j.Vertex).Ways == 0 })
+		return r.limitedOnly(r.periods[0].SnapAt(j.Vertex)) || slices.ContainsFunc(r.periods[1:], func(p *roadPeriod) bool { return p.Junction(j.Vertex).Ways == 0 })
 	})
 }
 

@@ -177,12 +177,13 @@ func (t *Travel) roadsFor(ctx context.Context, q db.Querier, shared *byRoad, fro
 	for _, period := range shared.periods {
 		p := new(*period)
 		p.sites, p.demand = rearranged(period.sites, from, network.Snap{}), maps.Clone(period.demand)
-		for k, snap := range p.SnapAll(points, r.snapMetres, network.Usable) {
+		for k, snap := range p.SnapSites(points, r.snapMetres) {
 			r.sitePoints[added[k]], p.sites[added[k]] = points[k], snap
 		}
 		r.periods = append(r.periods, p)
 	}
 	t.nameSites(r, added)
 	t.explainSites(r)
+	t.Warnings = append(t.Warnings, r.snapWarnings(snapped{points: points, snaps: rearranged(r.periods[0].sites, added, network.Snap{}), name: func(k int) string { return t.data.Sites[added[k]].Name() }})...)
 	return r, nil
 }

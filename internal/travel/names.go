@@ -33,7 +33,7 @@ func (r *byRoad) junctionName(j network.Junction, place source.Place) string {
 	names := []string{}
 	for _, row := range r.Periods[0].Whole.RowsAt(j.Vertex) {
 		same := func(name string) bool { return strings.EqualFold(name, r.Names[row]) }
-		if r.Names != nil && r.Names[row] != "" && !slices.ContainsFunc(names, same) {
+		if r.Names != nil && r.Access[row] != network.NoAccess && r.Names[row] != "" && !slices.ContainsFunc(names, same) {
 			names = append(names, r.Names[row])
 		}
 	}
@@ -68,7 +68,7 @@ func (r *byRoad) closestStreet(at plane.Point, except string) string {
 	}
 	whole := r.Periods[0].Whole
 	edge, _ := whole.Closest(at, marginBlocks*whole.Block, func(e *network.Edge) bool {
-		return r.Names[e.Row] != "" && !strings.EqualFold(r.Names[e.Row], except)
+		return e.Access != network.NoAccess && r.Names[e.Row] != "" && !strings.EqualFold(r.Names[e.Row], except)
 	})
 	if edge < 0 {
 		return ""

@@ -53,9 +53,7 @@ func (t *Travel) explain(ctx context.Context, demand *source.Demand) ([]Reason, 
 	}
 	if r, ok := t.costSource.(*byRoad); ok {
 		j := r.periods[0].demand[demand]
-		if moved := r.periods[0].passedOver(j.points, j.snaps, "ids ", func(i int) string { return demand.Keys[i] }); moved != "" {
-			warnings = append(warnings, fault.SnappedFar.Warning("%s: %s", demand.Table, moved))
-		}
+		warnings = append(warnings, r.snapWarnings(snapped{demand.Table + ": ", "ids ", j.points, j.snaps, func(i int) string { return demand.Keys[i] }})...)
 	}
 	return rows, warnings, nil
 }

@@ -3,7 +3,6 @@ package travel
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -89,13 +88,11 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 	for _, period := range read.Periods {
 		p := &roadPeriod{Graph: period.Graph, demand: map[*source.Demand]*joined{}}
 		p.router = route.New(engine, p.Nodes, p.Arcs)
-		p.sites = p.SnapAll(points, r.snapMetres, network.Usable)
+		p.sites = p.SnapSites(points, r.snapMetres)
 		r.periods = append(r.periods, p)
 	}
 	t.explainSites(r)
-	if moved := r.periods[0].passedOver(points, r.periods[0].sites, "", func(j int) string { return t.data.Sites[j].Name() }); moved != "" {
-		t.warn(fault.SnappedFar, "%s", moved)
-	}
+	t.Warnings = append(t.Warnings, r.snapWarnings(snapped{points: points, snaps: r.periods[0].sites, name: func(j int) string { return t.data.Sites[j].Name() }})...)
 	return r, nil
 }
 
@@ -161,7 +158,7 @@ func (r *byRoad) snapDemand(ctx context.Context, q db.Querier, demand *source.De
 	} else if j.points, err = r.locate(ctx, q, demand.Places); err != nil {
 		return nil, err
 	}
-	j.snaps = p.SnapAll(j.points, r.snapMetres, network.Usable)
+	j.snaps = p.SnapDemand(j.points, r.snapMetres)
 	j.targets, p.demand[demand] = p.Targets(j.snaps), j
 	return j, ctx.Err()
 }
@@ -216,30 +213,4 @@ func (r *byRoad) reasons(ctx context.Context, demand *source.Demand, period int)
 		}
 	}
 	return reasons, nil
-}
-
-// passedOver words the points that lie closest to a road which takes none, and joined another
-// well away from it. It returns "" if there are none. Their names follow lead.
-func (p *roadPeriod) passedOver(points []plane.Point, snaps []network.Snap, lead string, name func(int) string) string {
-	// Half a block is less than 100 only at SRID 0, where a whole town may be a few units wide.
-	noteworthyMetres, unit := min(100, p.Block/2), "m"
-	if p.Scale.Unitless {
-		unit = "units"
-	}
-	isCutOff := func(e *network.Edge) bool {
-		return e.Connectivity == network.WeaklyConnected || e.Connectivity == network.Disconnected
-	}
-	var names []string
-	for i, snap := range snaps {
-		if snap.Metres > noteworthyMetres {
-			if edge, _ := p.Closest(points[i], snap.Metres-noteworthyMetres, isCutOff); edge >= 0 {
-				names = append(names, name(i))
-			}
-		}
-	}
-	if len(names) == 0 {
-		return ""
-	}
-	return fmt.Sprintf(`the closest road to %s (%s) cannot be both entered and left, so one over %.3g %s farther off is used; "pgsiting check" shows these roads, and islandMetres makes a network of a real island`,
-		fault.Count(len(names), "point"), lead+fault.Few(names), noteworthyMetres, unit)
 }

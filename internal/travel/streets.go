@@ -28,6 +28,8 @@ type Stretch struct {
 	// From and To are the costs at the line's first and last points, turnout included, or +Inf.
 	// Between them cost is linear in length, or under a calibration nearly so.
 	From, To float64
+	// Passing marks a street that says nothing of the land beside it: one off the ground, or with noAccess.
+	Passing bool
 }
 
 // Streets cuts every street wherever the first due of the given sites, or the way that it comes,
@@ -100,9 +102,17 @@ func (r *byRoad) export(ctx context.Context, parts []network.Stretch, srid int) 
 	}
 	stretches := make([]Stretch, len(parts))
 	for k, part := range parts {
-		stretches[k] = Stretch{r.Keys[part.Row], flat[k], int(part.Site), part.From, part.To}
+		stretches[k] = Stretch{r.Keys[part.Row], flat[k], int(part.Site), part.From, part.To, r.Access[part.Row] != network.AtGrade}
 	}
 	return stretches, nil
+}
+
+// RoadKeyType is the SQL type that a Stretch's Key can be cast to, or "" if travel is not by road.
+func (t *Travel) RoadKeyType() string {
+	if r, ok := t.costSource.(*byRoad); ok {
+		return r.KeyType
+	}
+	return ""
 }
 
 func linesOf(parts []network.Stretch) []plane.Line {

@@ -7,6 +7,7 @@ import (
 	"github.com/twpayne/go-geom"
 	"github.com/twpayne/go-geom/encoding/ewkb"
 
+	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/output/present"
 	"github.com/pgsiting/pgsiting/internal/output/publish"
 	"github.com/pgsiting/pgsiting/internal/output/servicearea"
@@ -64,6 +65,12 @@ func streetsOf(v *present.View) publish.Layer {
 					return nil
 				}
 				return v.Scale.Band(servicearea.Middle(pieces[k])) + 1
+			}},
+			{Name: "road_key", Type: db.Fragment(v.Travel.RoadKeyType()), Comment: "The key of the road or centreline, in its own type.", Value: func(k int) any {
+				if pieces[k].Key == "" {
+					return nil
+				}
+				return &pieces[k].Key
 			}},
 		}...),
 	}

@@ -169,7 +169,7 @@ func (v *View) divide(ctx context.Context) error {
 	}
 	// Where sites may not go everywhere, a place that none reaches must not take after its neighbours.
 	for _, stretch := range stretches {
-		if stretch.Site >= 0 || restricted {
+		if !stretch.Passing && (stretch.Site >= 0 || restricted) {
 			grid.AddPiece(stretch)
 		}
 	}

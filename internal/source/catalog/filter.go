@@ -33,36 +33,45 @@ func Float(x float64) db.Fragment {
 // filter builds Where. Ranges come last, so that text is checked for numbers only in the rows that the rest keep.
 func (t *Table) filter(ctx context.Context, conditions []scenario.Condition) error {
 	for i, given := range conditions {
-		c := condition{Condition: given, setting: fmt.Sprintf("where[%d]", i)}
-		var err error
-		if c.column, err = t.Column(c.setting+".column", c.Column); err != nil {
-			return err
-		}
-		if err := t.filterByValue(c); err != nil {
-			return err
-		}
-		t.conditions = append(t.conditions, c)
-	}
-	for _, c := range t.conditions {
-		if c.Min == nil && c.Max == nil {
-			continue
-		}
-		number, err := t.number(ctx, c.setting+".column", c.column)
+		c, tests, err := t.valueTests(fmt.Sprintf("where[%d]", i), given)
 		if err != nil {
 			return err
 		}
-		t.Where += " AND " + number + " <> 'NaN'"
-		if c.Min != nil {
-			t.Where += " AND " + number + " >= " + Float(*c.Min)
+		t.Where, t.conditions = t.Where+tests, append(t.conditions, c)
+	}
+	for _, c := range t.conditions {
+		tests, err := t.rangeTests(ctx, c)
+		if err != nil {
+			return err
 		}
-		if c.Max != nil {
-			t.Where += " AND " + number + " <= " + Float(*c.Max)
-		}
+		t.Where += tests
 	}
 	return nil
 }
 
-func (t *Table) filterByValue(c condition) error {
+// MeetsAny is true for a row that meets any of the conditions that a setting lists, and false for the others.
+func (t *Table) MeetsAny(ctx context.Context, setting string, conditions []scenario.Condition) (db.Fragment, error) {
+	either := db.Fragment("false")
+	for i, given := range conditions {
+		c, values, err := t.valueTests(fmt.Sprintf("%s[%d]", setting, i), given)
+		if err != nil {
+			return "", err
+		}
+		ranges, err := t.rangeTests(ctx, c)
+		if err != nil {
+			return "", err
+		}
+		either += " OR true" + values + ranges
+	}
+	return "((" + either + ") IS TRUE)", nil
+}
+
+// valueTests finds a condition's column, and returns its tests other than min and max, each after an AND.
+func (t *Table) valueTests(setting string, given scenario.Condition) (c condition, tests db.Fragment, err error) {
+	c = condition{Condition: given, setting: setting}
+	if c.column, err = t.Column(setting+".column", c.Column); err != nil {
+		return c, "", err
+	}
 	var equals []decode.Text
 	if c.Equals != nil {
 		equals = append(equals, *c.Equals)
@@ -76,16 +85,32 @@ func (t *Table) filterByValue(c condition) error {
 		}
 		among, err := t.among(c, test.values)
 		if err != nil {
-			return err
+			return c, "", err
 		}
-		t.Where += " AND (" + among + ")" + test.ending
+		tests += " AND (" + among + ")" + test.ending
 	}
 	if c.IsNull != nil && *c.IsNull {
-		t.Where += " AND " + c.column.SQL() + " IS NULL"
+		tests += " AND " + c.column.SQL() + " IS NULL"
 	} else if c.IsNull != nil {
-		t.Where += " AND " + c.column.SQL() + " IS NOT NULL"
+		tests += " AND " + c.column.SQL() + " IS NOT NULL"
 	}
-	return nil
+	return c, tests, nil
+}
+
+// rangeTests returns a condition's min and max, each after an AND.
+func (t *Table) rangeTests(ctx context.Context, c condition) (db.Fragment, error) {
+	if c.Min == nil && c.Max == nil {
+		return "", nil
+	}
+	number, err := t.number(ctx, c.setting+".column", c.column)
+	tests := " AND " + number + " <> 'NaN'"
+	if c.Min != nil {
+		tests += " AND " + number + " >= " + Float(*c.Min)
+	}
+	if c.Max != nil {
+		tests += " AND " + number + " <= " + Float(*c.Max)
+	}
+	return tests, err
 }
 
 // among tests a column against values, compared as the column's own kind.

@@ -67,7 +67,7 @@ func (n *Network) Blocked(barriers []Barrier) (*Network, [][]int) {
 type placer func(edge int32, from, to float64)
 
 func (n *Network) place(shape Shape, within float64, visit placer) {
-	for _, snap := range n.SnapAll(shape.Points, within, Usable) {
+	for _, snap := range n.SnapAll(shape.Points, within, func(e *Edge) bool { return e.Connectivity.Usable() }) {
 		for _, at := range snap.Anchors {
 			if !at.AtVertex() {
 				along := at.Fraction * n.Edges[at.Edge].Metres

@@ -13,7 +13,7 @@ import (
 // Connectivity says how an edge is joined to the rest.
 type Connectivity uint8
 
-// The kinds of connectivity. Points join only the first three.
+// The kinds of connectivity. Points join the first three, and the fourth where it leads their way.
 const (
 	// Main is the longest strongly connected component.
 	Main Connectivity = iota
@@ -29,7 +29,7 @@ const (
 	Closed
 )
 
-// Usable reports whether points may join such an edge.
+// Usable reports whether such an edge can be both entered from a network and left to one.
 func (c Connectivity) Usable() bool { return c <= Link }
 
 const (
@@ -70,7 +70,8 @@ func (n *Network) classify(islands Islands) {
 	n.Block = n.block()
 	hasStation, hasDemand := n.closestTo(islands.Stations), n.closestTo(islands.Demand)
 	hasNetwork := make([]bool, n.Vertices)
-	var roots []int32
+	reaches := [2][]int32{slices.Repeat([]int32{-1}, n.Vertices), slices.Repeat([]int32{-1}, n.Vertices)}
+	left, entered := make([]bool, n.Vertices), make([]bool, n.Vertices)
 	for k := range components {
 		p := &components[k]
 		switch {
@@ -84,12 +85,14 @@ func (n *Network) classify(islands Islands) {
 		}
 		if p.isNetwork {
 			hasNetwork[p.weak] = true
-			for _, e := range p.edges {
-				roots = append(roots, n.Edges[e].Source, n.Edges[e].Target)
+			for _, v := range n.reachable(p, 1, left) {
+				reaches[origin][v] = int32(k)
+			}
+			for _, v := range n.reachable(p, 0, entered) {
+				reaches[destination][v] = int32(k)
 			}
 		}
 	}
-	entered, left := n.reachable(roots, 0), n.reachable(roots, 1)
 	for k := range n.Edges {
 		switch e := &n.Edges[k]; {
 		case !e.Open():
@@ -101,7 +104,12 @@ func (n *Network) classify(islands Islands) {
 		case entered[e.Source] && left[e.Source] && entered[e.Target] && left[e.Target]:
 			e.Connectivity = Link
 		case hasNetwork[weakSets.Find(e.Source)]:
-			e.Connectivity = WeaklyConnected
+			// The ends of a two-way edge are in one component, so either will do.
+			tail, head := e.Source, e.Target
+			if !isFinite(e.Forward) {
+				tail, head = head, tail
+			}
+			e.Connectivity, e.reaches = WeaklyConnected, [2]int32{origin: reaches[origin][head], destination: reaches[destination][tail]}
 		default:
 			e.Connectivity = Disconnected
 		}
@@ -186,11 +194,16 @@ func (n *Network) strongLabels() []int32 {
 	return label
 }
 
-// reachable marks the vertices that the roots reach, or with against = 1, those that reach the roots.
-func (n *Network) reachable(roots []int32, against arc) []bool {
-	seen := make([]bool, n.Vertices)
-	n.breadthFirst(slices.Clone(roots), against, seen)
-	return seen
+// reachable marks and lists the vertices, not yet seen, that a component reaches, or with against = 1, that reach it.
+func (n *Network) reachable(p *component, against arc, seen []bool) (roots []int32) {
+	for _, e := range p.edges {
+		for _, v := range [2]int32{n.Edges[e].Source, n.Edges[e].Target} {
+			if !seen[v] {
+				seen[v], roots = true, append(roots, v)
+			}
+		}
+	}
+	return n.breadthFirst(roots, against, seen)
 }
 
 // breadthFirst marks what queue reaches through the vertices not yet seen, and appends it to queue.
@@ -226,7 +239,7 @@ func (n *Network) block() float64 {
 func (n *Network) closestTo(points func() []plane.Point) func() map[int32]bool {
 	return sync.OnceValue(func() map[int32]bool {
 		held := map[int32]bool{}
-		for _, snap := range n.SnapAll(points(), n.Block, (*Edge).Open) {
+		for _, snap := range n.SnapAll(points(), n.Block, func(e *Edge) bool { return e.Open() && e.Access != NoAccess }) {
 			for _, anchor := range snap.Anchors {
 				held[n.Edges[anchor.Edge].Component] = true
 			}

@@ -19,7 +19,7 @@ type Junction struct {
 	Speed float64
 }
 
-// Junctions lists the vertices, of those numbered below a limit, that have an open road of a network.
+// Junctions lists the vertices, of those numbered below a limit, that have an open road of a network, at grade.
 // Those where three ways meet come first, and then those on faster roads: the order to thin them in.
 func (n *Network) Junctions(vertices int) []Junction {
 	var junctions []Junction
@@ -39,7 +39,7 @@ func (n *Network) Junction(vertex int32) Junction {
 	j, arcs := Junction{Vertex: vertex}, n.arcsFrom(vertex)
 	counts := func(a arc) bool {
 		e := &n.Edges[a.edge()]
-		return Usable(e) && e.Component >= 0 && e.Open() && e.Line != nil
+		return e.Connectivity.Usable() && e.Access == AtGrade && e.Component >= 0 && e.Open() && e.Line != nil
 	}
 	for k, a := range arcs {
 		if !counts(a) || slices.ContainsFunc(arcs[:k], func(b arc) bool { return n.head(b) == n.head(a) && counts(b) }) {

@@ -19,6 +19,8 @@ type Edge struct {
 	Forward, Backward float64
 	// Row is the row of the user's table that the edge is all or part of.
 	Row int32
+	// Access says how readily points join it.
+	Access Access
 
 	// Metres, Connectivity and Component are set by New.
 	Metres       float64
@@ -27,6 +29,9 @@ type Edge struct {
 	Component int32
 	// between names the two vertices that the edge ran between before any barrier cut it.
 	between [2]int32
+	// reaches holds, for a weakly connected edge, the first network that it leads to and the first that
+	// leads to it, by tripEnd, or -1.
+	reaches [2]int32
 }
 
 // Open reports whether the edge can be driven in some direction.
@@ -94,6 +99,7 @@ func (n *Network) Reversed() *Network {
 	for k := range reversed.Edges {
 		e := &reversed.Edges[k]
 		e.Forward, e.Backward = e.Backward, e.Forward
+		slices.Reverse(e.reaches[:])
 	}
 	return &reversed
 }

@@ -23,9 +23,6 @@ type Snap struct {
 	Metres float64
 }
 
-// Usable is the filter of the edges that points may join.
-func Usable(e *Edge) bool { return e.Connectivity.Usable() }
-
 // Closest returns the closest edge that passes a filter within a radius, and its distance, or -1 and +Inf.
 func (n *Network) Closest(p plane.Point, radius float64, keep func(*Edge) bool) (edge int32, metres float64) {
 	edge, metres = -1, math.Inf(1)
@@ -44,26 +41,29 @@ func (n *Network) Closest(p plane.Point, radius float64, keep func(*Edge) bool) 
 // SnapAll joins each point to the closest point of the closest edge that passes a filter, within
 // a radius. A point with a NaN coordinate joins nothing.
 func (n *Network) SnapAll(points []plane.Point, radius float64, keep func(*Edge) bool) []Snap {
+	return n.snapEach(points, func(s *snapper, p plane.Point) Snap { return s.snap(p, radius, keep) })
+}
+
+func (n *Network) snapEach(points []plane.Point, snap func(*snapper, plane.Point) Snap) []Snap {
 	snaps := make([]Snap, len(points))
-	var weak sync.WaitGroup
+	var running sync.WaitGroup
 	workers := runtime.GOMAXPROCS(0)
 	for w := range workers {
-		weak.Go(func() {
-			s := snapper{Network: n, keep: keep}
+		running.Go(func() {
+			s := &snapper{Network: n}
 			for i := len(points) * w / workers; i < len(points)*(w+1)/workers; i++ {
 				if p := points[i]; !math.IsNaN(p.X + p.Y) {
-					snaps[i] = s.snap(p, radius)
+					snaps[i] = snap(s, p)
 				}
 			}
 		})
 	}
-	weak.Wait()
+	running.Wait()
 	return snaps
 }
 
 type snapper struct {
 	*Network
-	keep func(*Edge) bool
 	near []nearEdge
 }
 
@@ -74,11 +74,11 @@ type nearEdge struct {
 
 // snap takes the closest edge, and of equally close ones the first. If another edge has a vertex
 // at that very place, the point is at the vertex: the first edge only passes over it.
-func (s *snapper) snap(p plane.Point, radius float64) Snap {
+func (s *snapper) snap(p plane.Point, radius float64, keep func(*Edge) bool) Snap {
 	m, touch, least := s.Scale.At(p), s.Scale.Touch, radius
 	s.near = s.near[:0]
 	s.tree().Closest(p, m, radius+touch, func(k int) float64 {
-		if e := &s.Edges[k]; s.keep(e) {
+		if e := &s.Edges[k]; keep(e) {
 			if gap := m.Gap(p, e.Line); gap <= least+touch {
 				least, s.near = min(least, gap), append(s.near, nearEdge{int32(k), plane.Foot{Metres: gap}})
 			}

@@ -19,7 +19,7 @@ const defaultToleranceMetres = 1
 
 func (r *reader) readCentrelines(ctx context.Context, c *scenario.Centrelines) error {
 	r.Unit = scenario.CostSeconds
-	s := rowReader{catalog.Selection{Rows: r.layer.Count}}
+	s := rowReader{Selection: catalog.Selection{Rows: r.layer.Count}}
 	length := "ST_Length(" + r.layer.In(catalog.WGS84) + "::geography)"
 	if r.SRID == 0 {
 		length = "ST_Length(" + r.layer.In(0) + ")"
@@ -37,8 +37,11 @@ func (r *reader) readCentrelines(ctx context.Context, c *scenario.Centrelines) e
 	if err != nil {
 		return err
 	}
-	if err := r.readRows(ctx, &s, c.ID, &c.Network); err != nil {
+	if err := r.readRows(ctx, &s, c.ID, c.Class, &c.Network); err != nil {
 		return err
+	}
+	if levels != nil {
+		r.markLevels(*levels[0], *levels[len(levels)-1])
 	}
 	if err := r.measure(ctx, *shapes); err != nil {
 		return err
@@ -166,7 +169,7 @@ func (r *reader) cut(lines []plane.Line, rows []int32, cuts []topology.Cut) []ne
 			along = append(along, cut.Along)
 		}
 		for n, part := range r.scale.Cut(line, along[:len(along)-1]) {
-			edges = append(edges, network.Edge{Line: part, Source: cuts[n].Vertex, Target: cuts[n+1].Vertex, Row: rows[k]})
+			edges = append(edges, network.Edge{Line: part, Source: cuts[n].Vertex, Target: cuts[n+1].Vertex, Row: rows[k], Access: r.Access[rows[k]]})
 			r.vertices = max(r.vertices, int(cuts[n].Vertex)+1, int(cuts[n+1].Vertex)+1)
 		}
 		cuts = cuts[len(along)+1:]

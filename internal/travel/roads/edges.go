@@ -33,7 +33,7 @@ func (r *reader) readEdges(ctx context.Context, roads *scenario.Roads) error {
 	if err != nil {
 		return err
 	}
-	s := rowReader{catalog.Selection{Rows: r.layer.Count}}
+	s := rowReader{Selection: catalog.Selection{Rows: r.layer.Count}}
 	sources, targets := s.vertices(source, target)
 	shapes := s.shape(r.layer.In(r.SRID))
 	costs := make([]costColumns, len(r.periods))
@@ -47,7 +47,7 @@ func (r *reader) readEdges(ctx context.Context, roads *scenario.Roads) error {
 			return err
 		}
 	}
-	if err := r.readRows(ctx, &s, roads.ID, &roads.Network); err != nil {
+	if err := r.readRows(ctx, &s, roads.ID, "", &roads.Network); err != nil {
 		return err
 	}
 	if err := r.measure(ctx, *shapes); err != nil {
@@ -120,7 +120,7 @@ func (r *reader) link(sources, targets []int32, shapes []network.Shape) ([]netwo
 		if len(shape.Lines) == 0 {
 			undrawn = append(undrawn, row)
 		}
-		edges = append(edges, network.Edge{Line: r.merge(shape.Lines), Source: sources[row], Target: targets[row], Row: int32(row)})
+		edges = append(edges, network.Edge{Line: r.merge(shape.Lines), Source: sources[row], Target: targets[row], Row: int32(row), Access: r.Access[row]})
 	}
 	if len(edges) == 0 {
 		return nil, r.layer.Fault("source", "has no row with both a source and a target; fill them, or use travel.centrelines")

@@ -23,8 +23,14 @@ type Map struct {
 	SRID  int
 	// Keys names each row. With no key column they count from 1.
 	Keys []string
+	// KeyType is the SQL type of the keys.
+	KeyType string
 	// Names has each row's street name, or "". It is nil if the table has no such column.
-	Names   []string
+	Names []string
+	// Access says how readily points join each row. Limited has the class of the motorways and
+	// ferries that noAccess leaves open to them.
+	Access  []network.Access
+	Limited map[int32]Class
 	Periods []Period
 	// Unit is the stated unit of cost, or the evident one, or "".
 	Unit     scenario.CostUnit
@@ -126,8 +132,12 @@ func (r *reader) assemble(ctx context.Context, settings *scenario.Network, islan
 	return nil
 }
 
-// readRows reads what is selected, with the roads' keys and street names.
-func (r *reader) readRows(ctx context.Context, s *rowReader, id string, settings *scenario.Network) (err error) {
+// readRows reads what is selected, with the roads' keys, street names and access.
+func (r *reader) readRows(ctx context.Context, s *rowReader, id, classColumn string, settings *scenario.Network) error {
+	setAccess, err := r.selectAccess(ctx, s, settings.NoAccess, classColumn)
+	if err != nil {
+		return err
+	}
 	names := new([]string)
 	label := settings.Label
 	if usual := r.layer.Find("name", "fullname", "full_name", "street_name", "streetname", "st_name", "road_name"); label == "" && usual != nil {
@@ -140,9 +150,11 @@ func (r *reader) readRows(ctx context.Context, s *rowReader, id string, settings
 		}
 		names = s.Text(column)
 	}
-	r.Keys, err = s.read(ctx, r.tables.Tx, r.layer.Table, id != "" || settings.Restrictions != nil)
-	r.Names = *names
-	return err
+	if r.Keys, err = s.read(ctx, r.tables.Tx, r.layer.Table, id != "" || settings.Restrictions != nil); err != nil {
+		return err
+	}
+	r.Names, r.KeyType = *names, s.keyType
+	return setAccess()
 }
 
 func anyOpen(edges []network.Edge) bool {

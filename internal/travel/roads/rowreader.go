@@ -17,7 +17,11 @@ import (
 )
 
 // rowReader reads the selected columns of a table of roads or rules in one scan.
-type rowReader struct{ catalog.Selection }
+type rowReader struct {
+	catalog.Selection
+	// keyType is set by read.
+	keyType string
+}
 
 // vertices reads two columns of vertex names, and numbers them from 0 as they are met. NULL is -1.
 func (s *rowReader) vertices(source, target *catalog.Column) (sources, targets *[]int32) {
@@ -69,8 +73,9 @@ func (s *rowReader) read(ctx context.Context, tx db.Querier, table *catalog.Tabl
 		return nil, err
 	}
 	if err != nil {
-		key = &catalog.Key{Text: "NULL::text", Order: "ROW(" + db.Join(s.Columns, ", ") + ")"}
+		key = &catalog.Key{Type: "integer", Text: "NULL::text", Order: "ROW(" + db.Join(s.Columns, ", ") + ")"}
 	}
+	s.keyType = key.Type
 	keys := s.Text(key.Text)
 	rows, _ := tx.Query(ctx, db.SQL("travel.rows", table.Parts(), db.Parts{"columns": db.Join(s.Columns, ", "), "order": key.Order}))
 	_, err = pgx.ForEachRow(rows, s.Targets, func() error {

@@ -85,6 +85,10 @@ const (
 	WarnFewerAlternatives = WarningCode(core.WarnFewerAlternatives)
 	// WarnScoresSkipped says that the sites were not scored.
 	WarnScoresSkipped = WarningCode(core.WarnScoresSkipped)
+	// WarnTypeMissing says that requests are for a type that no unit has.
+	WarnTypeMissing = WarningCode(core.WarnTypeMissing)
+	// WarnNobodyOnDuty says that requests come when no unit of their type is on duty.
+	WarnNobodyOnDuty = WarningCode(core.WarnNobodyOnDuty)
 )
 
 // addWarnings appends those that are new to a result's two lists, which stay in step.

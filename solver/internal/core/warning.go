@@ -50,6 +50,8 @@ const (
 	WarnFleetOutOfReach      WarningCode = "FLEET_OUT_OF_REACH"
 	WarnFewerAlternatives    WarningCode = "FEWER_ALTERNATIVES"
 	WarnScoresSkipped        WarningCode = "SCORES_SKIPPED"
+	WarnTypeMissing          WarningCode = "TYPE_MISSING"
+	WarnNobodyOnDuty         WarningCode = "NOBODY_ON_DUTY"
 )
 
 // Severities has the one severity of each code.
@@ -80,6 +82,8 @@ var Severities = map[WarningCode]Severity{
 	WarnFleetOutOfReach:      High,
 	WarnFewerAlternatives:    Medium,
 	WarnScoresSkipped:        Low,
+	WarnTypeMissing:          High,
+	WarnNobodyOnDuty:         High,
 }
 
 // Warn returns a warning with its code's severity.

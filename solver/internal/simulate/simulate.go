@@ -1,6 +1,9 @@
-// Package simulate plays random calls against a fleet, one event at a time. It
-// shares only the description of the system with package hypercube and none of
-// its assumptions, so each checks the other.
+// Package simulate plays calls against a fleet, one event at a time.
+//
+// One engine keeps the clock and the waiting lines. [Run] feeds it steady random calls. It
+// shares only the description of the system with package hypercube and none of its
+// assumptions, so each checks the other. [Play] feeds it given requests, and follows
+// typed units through their shifts and along the road.
 package simulate
 
 import (

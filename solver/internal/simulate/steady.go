@@ -23,9 +23,8 @@ type setup struct {
 	cumulative []float64 // of the districts' rates
 
 	// Districts that the same units can reach share a waiting line.
-	lineOf  []int
-	linesOf [][]int // by unit
-	lines   int
+	lineOf []int
+	takes  [][]bool // by line and unit
 
 	warmUp, measured    int // calls in a run
 	interval, snapshots int
@@ -33,7 +32,7 @@ type setup struct {
 }
 
 func newSetup(sys *hypercube.System, responses []Response, settings Settings) *setup {
-	w := &setup{Settings: settings, sys: sys, responses: responses, linesOf: make([][]int, sys.Units)}
+	w := &setup{Settings: settings, sys: sys, responses: responses}
 	w.measured = settings.Calls / Replications
 	w.warmUp = max(w.measured/10, 50*sys.Units, 1000)
 	w.snapshots = min(w.measured, mostSnapshots)
@@ -51,24 +50,15 @@ func newSetup(sys *hypercube.System, responses []Response, settings Settings) *s
 		if !ok {
 			line = len(known)
 			known[string(key)] = line
+			w.takes = append(w.takes, make([]bool, sys.Units))
 			for _, u := range district.Order {
-				w.linesOf[u] = append(w.linesOf[u], line)
+				w.takes[line][u] = true
 			}
 		}
 		w.lineOf = append(w.lineOf, line)
 	}
-	w.lines = len(known)
 	floats.CumSum(w.cumulative, w.cumulative)
 	return w
-}
-
-type call struct {
-	time     float64
-	district int
-	// length is the service time over its mean. It is drawn with the call, so that
-	// two plans under one seed meet the same sequence of calls.
-	length   float64
-	measured bool
 }
 
 type tally struct {
@@ -77,14 +67,12 @@ type tally struct {
 	travel, wait                        float64
 }
 
-// A run is one replication.
+// A run is one replication. As a dispatcher, it sends each unit from its own station, in the district's order.
 type run struct {
 	*setup
 	tally
-	random  *rand.Rand
-	freeAt  []float64
-	waiting [][]call // by line, the oldest first
-	queued  int
+	engine engine
+	random *rand.Rand
 
 	workload []float64
 	wasFree  []uint64 // by unit, a bit for each snapshot
@@ -92,14 +80,15 @@ type run struct {
 }
 
 func (w *setup) newRun(stream uint64) *run {
-	return &run{
+	r := &run{
 		setup:    w,
 		random:   rand.New(rand.NewPCG(w.Seed, stream)),
-		freeAt:   make([]float64, w.sys.Units),
-		waiting:  make([][]call, w.lines),
 		workload: make([]float64, w.sys.Units),
 		wasFree:  make([]uint64, w.sys.Units*w.words),
 	}
+	r.engine = newEngine(r, w.sys.Units, w.sys.Lose)
+	r.engine.lazy = true
+	return r
 }
 
 func (r *run) play(ctx context.Context) error {
@@ -110,10 +99,10 @@ func (r *run) play(ctx context.Context) error {
 			return ctx.Err()
 		}
 		now += r.random.ExpFloat64() / rate
-		r.release(now)
+		r.engine.advance(now)
 		if n == 0 {
 			start = now
-			for u, free := range r.freeAt {
+			for u, free := range r.engine.freeAt {
 				r.workload[u] = max(free-now, 0)
 			}
 		}
@@ -121,20 +110,20 @@ func (r *run) play(ctx context.Context) error {
 			r.snapshot(n/r.interval, now)
 		}
 		district, _ := slices.BinarySearch(r.cumulative, (1-r.random.Float64())*rate)
-		r.arrive(call{time: now, district: district, length: r.length(), measured: n >= 0})
+		r.arrive(job{time: now, of: district, length: r.length(), measured: n >= 0})
 	}
 	now += r.random.ExpFloat64() / rate
-	r.release(now)
-	for u, free := range r.freeAt {
+	r.engine.advance(now)
+	for u, free := range r.engine.freeAt {
 		r.workload[u] = min((r.workload[u]-max(free-now, 0))/(now-start), 1)
 	}
 	// A stable line stays short of the square root of the number of calls, unless its
 	// load is so near 1 that the run is too short to measure it anyway.
-	r.growing = float64(r.queued) > math.Sqrt(float64(r.warmUp+r.measured))/2
+	r.growing = float64(r.engine.queued) > math.Sqrt(float64(r.warmUp+r.measured))/2
 
 	workload := slices.Clone(r.workload)
-	r.release(math.Inf(1)) // the calls still waiting count too
-	r.workload, r.waiting = workload, nil
+	r.engine.advance(math.Inf(1)) // the calls still waiting count too
+	r.workload, r.engine = workload, engine{}
 	return nil
 }
 
@@ -151,86 +140,64 @@ func (r *run) length() float64 {
 }
 
 func (r *run) snapshot(index int, now float64) {
-	for u, free := range r.freeAt {
+	for u, free := range r.engine.freeAt {
 		if free <= now {
 			r.wasFree[u*r.words+index/64] |= 1 << (index % 64)
 		}
 	}
 }
 
-func (r *run) arrive(c call) {
-	order := r.sys.Districts[c.district].Order
-	rank := slices.IndexFunc(order, func(u int32) bool { return r.freeAt[u] <= c.time })
-	if c.measured {
-		r.calls++
-		if len(order) > 0 {
-			r.reachable++
-			if rank < 0 {
-				r.blocked++
-			}
-		}
-	}
-	switch {
-	case rank >= 0:
-		r.dispatch(c, rank, c.time, &r.covered)
-	case len(order) > 0 && !r.sys.Lose:
-		line := r.lineOf[c.district]
-		r.waiting[line] = append(r.waiting[line], c)
-		r.queued++
-	}
-}
-
-// release hands waiting calls to the units that come free by the given time, in
-// the order in which they do.
-func (r *run) release(until float64) {
-	for r.queued > 0 {
-		unit, line := -1, -1
-		for u, free := range r.freeAt {
-			if free > until || unit >= 0 && free >= r.freeAt[unit] {
-				continue
-			}
-			if oldest := r.oldestLine(u); oldest >= 0 {
-				unit, line = u, oldest
-			}
-		}
-		if unit < 0 {
-			return
-		}
-		c := r.waiting[line][0]
-		r.waiting[line] = r.waiting[line][1:]
-		r.queued--
-		rank := slices.Index(r.sys.Districts[c.district].Order, int32(unit))
-		r.dispatch(c, rank, r.freeAt[unit], &r.coveredLate)
-	}
-}
-
-// oldestLine returns the line with the oldest call that unit can reach, or -1.
-func (r *run) oldestLine(unit int) int {
-	oldest := -1
-	for _, line := range r.linesOf[unit] {
-		if len(r.waiting[line]) > 0 && (oldest < 0 || r.waiting[line][0].time < r.waiting[oldest][0].time) {
-			oldest = line
-		}
-	}
-	return oldest
-}
-
-// dispatch sends the call's rank-th unit, and counts it in covered if it covers.
-func (r *run) dispatch(c call, rank int, now float64, covered *float64) {
-	district, response := &r.sys.Districts[c.district], &r.responses[c.district]
-	unit, held := district.Order[rank], c.length*r.sys.ServiceTime(district, rank)
-	r.freeAt[unit] = now + held
-	r.workload[unit] += held
-	if !c.measured {
+func (r *run) arrive(j job) {
+	prompt := r.engine.arrive(j)
+	if !j.measured {
 		return
+	}
+	r.calls++
+	if len(r.sys.Districts[j.of].Order) > 0 {
+		r.reachable++
+		if !prompt {
+			r.blocked++
+		}
+	}
+}
+
+func (r *run) dispatch(j job, now float64) bool {
+	district, response := &r.sys.Districts[j.of], &r.responses[j.of]
+	rank := slices.IndexFunc(district.Order, func(u int32) bool { return r.engine.freeAt[u] <= now })
+	if rank < 0 {
+		return false
+	}
+	unit, held := int(district.Order[rank]), j.length*r.sys.ServiceTime(district, rank)
+	r.engine.hold(unit, now+held)
+	r.workload[unit] += held
+	if !j.measured {
+		return true
 	}
 	r.answered++
 	r.travel += response.Travel[rank]
-	r.wait += now - c.time
-	if rank < response.Covering {
-		*covered++
+	r.wait += now - j.time
+	switch {
+	case rank >= response.Covering:
+	case now == j.time:
+		r.covered++
+	default:
+		r.coveredLate++
 	}
 	if rank >= response.Home {
 		r.away++
 	}
+	return true
 }
+
+func (r *run) group(j job) int {
+	if len(r.sys.Districts[j.of].Order) == 0 {
+		return -1
+	}
+	return r.lineOf[j.of]
+}
+
+func (r *run) reaches(unit int, j job) bool { return r.takes[r.lineOf[j.of]][unit] }
+
+func (*run) wake(int, float64) {}
+
+func (*run) settle(float64) {}

@@ -45,11 +45,8 @@ func (p *pipeline) pose() (err error) {
 		return err
 	}
 	p.Demand = p.requests[0].rows
-	if s.Simulation != nil {
-		p.requests[0].reach = math.Inf(1)
-		if err := p.checkSimulation(); err != nil {
-			return err
-		}
+	if err := p.poseSimulation(); err != nil {
+		return err
 	}
 	if s.Units != nil && !s.Model.CountsUnits() {
 		return fault.Input("units: %s places stations, not vehicles; set open instead, or choose a model that counts units, such as EXPECTED_COVER", s.Model.Kind)

@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -65,6 +66,21 @@ func (p *pipeline) simulation() solver.Simulation {
 	}
 }
 
+// poseSimulation checks the simulation, if there is one. Generated calls need the cost of every pair.
+func (p *pipeline) poseSimulation() error {
+	s := p.Scenario.Simulation
+	if s == nil {
+		return nil
+	}
+	if s.Replay == nil {
+		p.requests[0].reach = math.Inf(1)
+	}
+	if p.replay != nil {
+		return p.replay.Pose(p.simulation(), p.requireTypes)
+	}
+	return p.checkSimulation()
+}
+
 // checkSimulation tries the simulation's settings on a problem of one point, so that a mistake in
 // them is refused before the search and not after it.
 func (p *pipeline) checkSimulation() error {
@@ -87,13 +103,15 @@ func (p *pipeline) simulate(ctx context.Context) (err error) {
 	if p.Result.Queue != nil {
 		p.Summary.Queue = p.queueSummary(p.Result.Queue)
 	}
-	if p.Scenario.Simulation == nil {
-		return nil
-	}
-	if p.Simulation, err = solver.Simulate(ctx, p.Problem, p.Units, p.simulation()); err != nil {
-		return p.explain(err)
+	if p.replay != nil {
+		err = p.replay.Run(ctx, p.job.Pool, func(fraction float64) { p.report(outcome.Computing, fraction) })
+	} else if p.Scenario.Simulation != nil {
+		p.Simulation, err = solver.Simulate(ctx, p.Problem, p.Units, p.simulation())
 	}
 	s := p.Simulation
+	if s == nil || err != nil {
+		return p.explain(err)
+	}
 	p.warnAsSolver(s.WarningDetails...)
 	report := &outcome.SimulationReport{
 		Calls: s.Count, Busy: s.Busy, CoveredShare: outcome.Estimate(s.CoveredShare), AllBusy: outcome.Estimate(s.AllBusy),

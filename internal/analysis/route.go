@@ -80,9 +80,12 @@ func (p *pipeline) checkMemory() error {
 			pairs += int64(len(request.rows.Keys)) * int64(sites)
 		}
 	}
-	p.Travel.MaxPairs = allowed.Room(rows*bytesPerRow, bytesPerPair)
-	return allowed.Check(rows*bytesPerRow+pairs*bytesPerPair, fmt.Sprintf("%d rows of demand and %d sites", rows, sites),
-		"set or lower cutoff, use fewer candidates or coarser demand")
+	held, subject, mend := rows*bytesPerRow, fmt.Sprintf("%d rows of demand and %d sites", rows, sites), "set or lower cutoff, use fewer candidates or coarser demand"
+	if p.replay != nil {
+		held, subject, mend = held+p.replay.Bytes(max(p.Problem.Open.Min, len(p.OpenSites(p.Today)))), subject+", with the simulation's calls,", "play fewer calls, "+mend
+	}
+	p.Travel.MaxPairs = allowed.Room(held, bytesPerPair)
+	return allowed.Check(held+pairs*bytesPerPair, subject, mend)
 }
 
 // byPeriod repeats each demand for each period, dividing its amounts by the periods' shares.

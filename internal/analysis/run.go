@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/pgsiting/pgsiting/internal/analysis/replay"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/scenario"
@@ -52,6 +53,8 @@ type pipeline struct {
 	reliabilities map[travel.Pair]float64
 	// added has the units of model.addUnits, and newStation those that a station opens with.
 	added, newStation []source.Unit
+	// replay is nil unless the simulation follows the units by the clock.
+	replay *replay.Replay
 	// routed lists the only sites whose costs are needed, or is nil if all are.
 	routed  []int
 	started time.Time
@@ -124,6 +127,11 @@ func (p *pipeline) read(ctx context.Context, tables *catalog.Catalog) (err error
 	p.Warn(p.Data.Warnings...)
 	if err := p.readReliabilities(ctx, tables); err != nil {
 		return err
+	}
+	if replay.Wanted(p.Scenario, p.Data.Fleet) {
+		if p.replay, err = replay.Read(ctx, tables, p.Outcome, fault.MemoryLimit(p.job.Limits.MemoryBytes)); err != nil {
+			return err
+		}
 	}
 	p.Summary.Seconds.Read = p.lap()
 	p.report(outcome.Routing, 0)

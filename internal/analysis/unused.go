@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pgsiting/pgsiting/internal/analysis/replay"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario"
 )
@@ -36,6 +37,7 @@ func unusedSettings(s *scenario.Scenario, evaluated bool) []fault.Warning {
 		u.part(partField(k), &s.Model.Parts[k])
 	}
 	u.terms()
+	replay.Unused(s, u.note)
 	u.fleet()
 	u.search()
 	u.questions()

@@ -109,6 +109,7 @@ func printSummary(out io.Writer, question *scenario.Scenario, s *outcome.Summary
 	facts = append(facts, []string{"Time", fmt.Sprintf("%.2f s: read %.2f, route %.2f, solve %.2f, write %.2f", t.Total, t.Read, t.Route, t.Solve, t.Write)})
 	fmt.Fprintln(out)
 	printTable(out, facts)
+	printResponses(out, s.Responses)
 	printFront(out, s)
 	printQuestions(out, s)
 	printClosing(out, &s.WarningList, s.Layers)

@@ -61,6 +61,12 @@ var (
 	CallsUngrouped      = Code{"CALLS_UNGROUPED", High}
 	StandardAssumed     = Code{"STANDARD_ASSUMED", High}
 
+	// Calls that are played by the clock.
+	TypeMissing     = Code{"TYPE_MISSING", High}
+	NobodyOnDuty    = Code{"NOBODY_ON_DUTY", High}
+	CallsUnanswered = Code{"CALLS_UNANSWERED", High}
+	TimesAssumed    = Code{"TIMES_ASSUMED", High}
+
 	// Preparation.
 	GeometryRough     = Code{"GEOMETRY_ROUGH", Medium}
 	ScreeningDoubtful = Code{"SCREENING_DOUBTFUL", Medium}

@@ -30,6 +30,7 @@ const (
 	NoArea         Reason = "NO_AREA"
 	NoStation      Reason = "NO_STATION"
 	UnknownStation Reason = "UNKNOWN_STATION"
+	NoSuchType     Reason = "NO_SUCH_TYPE"
 )
 
 // Options implements decode.Enum.
@@ -51,6 +52,7 @@ func (Reason) Options() []decode.Option {
 		{Name: string(NoArea), Doc: "The call lies in the area of no known station."},
 		{Name: string(NoStation), Doc: "The unit has no home station."},
 		{Name: string(UnknownStation), Doc: "The unit's home is not in the stations' table."},
+		{Name: string(NoSuchType), Doc: "No unit that is replayed has the row's type."},
 	}
 }
 

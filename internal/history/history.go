@@ -26,6 +26,9 @@ type Records struct {
 	Calls []Call
 	// These hold the distinct values of a column, in the order of their text.
 	Units, Types, Priorities, Categories []string
+
+	// projected says that Data is in another SRID than the rows.
+	projected bool
 }
 
 // None stands for a value that is missing, where an index is wanted.
@@ -38,7 +41,7 @@ type Row struct {
 	// Stamps are in Unix seconds, and NaN where unknown. A time with no zone counts as UTC, unless
 	// the history names a zone.
 	Stamps [stamps]float64
-	// X and Y are the position as recorded, in Data.SRID, or NaN.
+	// X and Y are the position as recorded, or NaN.
 	X, Y float64
 	// travel and response are from the columns of durations, or NaN.
 	travel, response float64

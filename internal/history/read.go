@@ -24,6 +24,9 @@ type Request struct {
 	// Stations and Districts may be nil.
 	Stations  *scenario.Sites
 	Districts *scenario.Districts
+	// Scenario, if set, has the stations and districts in their place, and the SRID that places are put in.
+	// Field then names the history itself.
+	Scenario *source.Data
 	// ByKey makes a place of each key, for a matrix of costs to match, and not of each position.
 	// The key is the history's id, or else its call, or else the table's own.
 	ByKey bool
@@ -40,8 +43,10 @@ type reader struct {
 	*Records
 	tables *catalog.Catalog
 	layer  *catalog.Layer
-	parser textParser
-	clock  clock
+	// stationsField names the stations in messages.
+	stationsField string
+	parser        textParser
+	clock         clock
 	// degrees runs in step with Rows, until the places are found.
 	degrees [][2]float64
 
@@ -55,15 +60,22 @@ func Read(ctx context.Context, tables *catalog.Catalog, request Request) (*Recor
 	if _, err := db.RequireExtension(ctx, tables.Tx, "postgis"); err != nil {
 		return nil, err
 	}
-	layer, err := tables.Geocoded(ctx, request.Field+".history", request.History.Layer)
+	field, stations := request.Field+".history", request.Field+".stations"
+	if request.Scenario != nil {
+		field, stations = request.Field, "stations"
+	}
+	layer, err := tables.Geocoded(ctx, field, request.History.Layer)
 	if err != nil {
 		return nil, err
 	}
 	if err := layer.RequireShapes(ctx); err != nil {
 		return nil, err
 	}
-	r := &reader{Request: request, Records: &Records{Spec: request.History}, tables: tables, layer: layer}
-	if r.Data, err = source.ReadStations(ctx, tables, request.Field+".stations", request.Stations, layer.Extent); err != nil {
+	r := &reader{Request: request, Records: &Records{Spec: request.History}, tables: tables, layer: layer, stationsField: stations}
+	if r.Data, err = source.ReadStations(ctx, tables, stations, request.Stations, layer.Extent); err != nil {
+		return nil, err
+	}
+	if err := r.takeStations(); err != nil {
 		return nil, err
 	}
 	if err := r.readRows(ctx); err != nil {
@@ -71,6 +83,9 @@ func Read(ctx context.Context, tables *catalog.Catalog, request Request) (*Recor
 	}
 	if err := r.assemble(); err != nil {
 		return nil, err
+	}
+	if request.Scenario != nil {
+		return r.Records, r.project(ctx)
 	}
 	if request.Districts != nil {
 		if err := source.ReadDistricts(ctx, tables, request.Field+".districts", request.Districts, r.Data); err != nil {

@@ -13,7 +13,7 @@ import (
 
 // matchStations turns the rows' homes and areas into indexes of Data.Sites.
 func (r *reader) matchStations() error {
-	if r.Stations == nil {
+	if r.Stations == nil && r.Scenario == nil {
 		r.inferStations()
 	}
 	for i := range r.Rows {
@@ -41,7 +41,7 @@ func (r *reader) match(setting, name string, values dictionary, field func(*Row)
 	keys, unknown := source.NewKeyIndex(), 0
 	column := r.layer.Find(name)
 	for _, site := range r.Data.Sites {
-		keys.Add(site.Key, r.Stations == nil || r.Data.SiteKeyType != "text" || column != nil && column.IsNumber())
+		keys.Add(site.Key, r.Stations == nil && r.Scenario == nil || r.Data.SiteKeyType != "text" || column != nil && column.IsNumber())
 	}
 	sites := make([]int32, len(values))
 	for _, value := range slices.Sorted(maps.Keys(values)) {
@@ -57,8 +57,8 @@ func (r *reader) match(setting, name string, values dictionary, field func(*Row)
 	switch {
 	case unknown == 0 || len(r.Data.Sites) == 0:
 	case len(keys.Unknown) == len(sites):
-		return r.layer.Fault(setting, "has no key of a station in column %q (it holds %s); it must hold keys such as %q, or name their column in %s.stations.id",
-			name, fault.Few(keys.Unknown), r.Data.Sites[0].Key, r.Field)
+		return r.layer.Fault(setting, "has no key of a station in column %q (it holds %s); it must hold keys such as %q, or name their column in %s.id",
+			name, fault.Few(keys.Unknown), r.Data.Sites[0].Key, r.stationsField)
 	default:
 		r.warn(fault.RecordsSetAside, setting, "has %s whose %s is not in the stations' table (%s); add those stations, or mend the keys", fault.Count(unknown, "row"), setting, fault.Few(keys.Unknown))
 	}

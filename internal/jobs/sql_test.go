@@ -87,6 +87,10 @@ func TestSubmittersHandleOnlyTheirOwnRunsAndResults(t *testing.T) {
 	for _, field := range []string{"demand", "stations", "candidates", "districts"} {
 		expect(t, failure(t, w.bob, "CALL siting.solve($1::text::jsonb)", apitest.Scenario("his", `"`+field+`": {"table": "village.secret"}`)), `role "bob" has no permission`)
 	}
+	const secretRecords = `{"table": "village.secret", "received": "id", "travelSeconds": "people"}`
+	for _, setting := range []string{`"replay": ` + secretRecords, `"ratesFrom": ` + secretRecords, `"hospitals": {"table": "village.secret"}`} {
+		expect(t, failure(t, w.bob, "CALL siting.solve($1::text::jsonb)", apitest.Scenario("his", `"simulation": {`+setting+`}`)), `role "bob" has no permission`)
+	}
 	expect(t, failure(t, w.bob, "CALL siting.solve($1::text::jsonb)", apitest.Scenario("his", `"travel": {"matrix": {"table": "village.secret"}}`)), `role "bob" has no permission`)
 
 	pgtest.Exec(t, w.admin, "SET LOCAL ROLE bob; SELECT siting.submit('{\"name\": \"as bob\"}')")

@@ -52,9 +52,9 @@ func (h Housing) Changed() Housing {
 	return slices.DeleteFunc(slices.Clone(h), func(u HousedUnit) bool { return u.Change() == UnitStays })
 }
 
-// UnitKeyType is the SQL type that holds the keys of all the units. There must be a fleet.
+// UnitKeyType is the SQL type that holds the keys of all the units.
 func (o *Outcome) UnitKeyType() string {
-	if len(o.Housing) > len(o.Data.Fleet.Units) {
+	if o.Data.Fleet == nil || len(o.Housing) > len(o.Data.Fleet.Units) {
 		return "text"
 	}
 	return o.Data.Fleet.KeyType

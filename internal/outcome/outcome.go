@@ -33,6 +33,8 @@ type Outcome struct {
 	PartNames []string
 	// Simulation is nil unless the scenario asks for one.
 	Simulation *solver.SimulationResult
+	// Played is nil unless that simulation follows the units by the clock.
+	Played *Played
 
 	Summary *Summary
 }

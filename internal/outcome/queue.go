@@ -8,7 +8,8 @@ import (
 // QueueSummary holds the summary's fields for busy units and simulation.
 type QueueSummary struct {
 	Queue      *Queue            `json:"queue,omitempty" doc:"How busy the plan's units are, in the models that count that."`
-	Simulation *SimulationReport `json:"simulation,omitempty" doc:"What simulated calls met, if the scenario asks for them."`
+	Simulation *SimulationReport `json:"simulation,omitempty" doc:"What simulated calls met, if the scenario asks for generated ones."`
+	Responses  *Responses        `json:"responses,omitempty" doc:"Response times and units' work, where calls are replayed or otherwise played by the clock."`
 }
 
 // Queue tells how busy the units of a plan are.

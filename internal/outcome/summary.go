@@ -171,7 +171,7 @@ const (
 	Reading Stage = "READ"
 	Routing Stage = "ROUTE"
 	Solving Stage = "SOLVE"
-	// Computing takes the place of Solving in runs of other kinds than a scenario's.
+	// Computing takes the place of Solving in runs of other kinds than a scenario's, and follows it where calls are played by the clock.
 	Computing Stage = "COMPUTE"
 	Writing   Stage = "WRITE"
 )
@@ -197,7 +197,7 @@ func (Stage) Options() []decode.Option {
 		{Name: "READ", Doc: "Reading the tables."},
 		{Name: "ROUTE", Doc: "Finding travel costs."},
 		{Name: "SOLVE", Doc: "Searching plans."},
-		{Name: "COMPUTE", Doc: "Working out a preparation, a check or a comparison. A scenario's run has no such stage."},
+		{Name: "COMPUTE", Doc: "Working out a preparation, a check or a comparison; in a scenario's run, playing calls by the clock."},
 		{Name: "WRITE", Doc: "Writing the layers."},
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/history"
 	"github.com/pgsiting/pgsiting/internal/history/calibrate"
 	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/output/layers"
 	"github.com/pgsiting/pgsiting/internal/output/publish"
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/scenario/optional"
@@ -100,8 +101,8 @@ func (c *Calibration) learn(ctx context.Context, w *work, records *history.Recor
 	w.result.Warn(calibrate.Caveats(records, findings)...)
 	w.result.Warn(data.Warnings...)
 	w.result.Warn(costs.Warnings...)
-	layers, err := calibrationLayers(records, model, findings)
-	return &product{Result: publish.Result{SRID: data.SRID, Layers: append(layers, setAsideLayer(records, aside))}}, err
+	tables, err := calibrationLayers(records, model, findings)
+	return &product{Result: publish.Result{SRID: data.SRID, Layers: append(tables, layers.SetAside(records, aside))}}, err
 }
 
 func setAsideWords(counts []history.SetAsideCount) string {

@@ -7,6 +7,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/history"
 	"github.com/pgsiting/pgsiting/internal/history/performance"
+	"github.com/pgsiting/pgsiting/internal/output/layers"
 	"github.com/pgsiting/pgsiting/internal/output/publish"
 	"github.com/pgsiting/pgsiting/internal/scenario/optional"
 )
@@ -16,7 +17,7 @@ func performanceLayers(records *history.Records, study *performance.Study) []pub
 	return []publish.Layer{
 		recordedDemandLayer(&study.Demand), timesLayer(study.AllTimes), verdictsLayer(study.AllVerdicts), unitsLayer(study.AllUnits),
 		reliabilityLayer(study.Stations, records.Data.SiteKeyType), overlapsLayer(study.Overlaps), hoursLayer(study.Hours),
-		lateCellsLayer(study.AllCells, study.Map), setAsideLayer(records, study.Omissions),
+		lateCellsLayer(study.AllCells, study.Map), layers.SetAside(records, study.Omissions),
 	}
 }
 
@@ -161,4 +162,12 @@ func lateCellsLayer(cells []performance.LateCell, m *performance.LateMap) publis
 		return publish.Box(column*m.Width, row*m.Height, (column+1)*m.Width, (row+1)*m.Height)
 	}
 	return layer
+}
+
+// orNull makes NULL of empty text.
+func orNull(text string) any {
+	if text == "" {
+		return nil
+	}
+	return text
 }

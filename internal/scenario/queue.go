@@ -44,24 +44,6 @@ func (w *QueueWeights) Check(path string) error {
 	return nil
 }
 
-// Simulation asks for calls to be simulated against the chosen plan. What its Traffic leaves out
-// is taken from the model's.
-type Simulation struct {
-	Traffic
-	Calls        *int         `json:"calls,omitempty" min:"1000" max:"100000000" doc:"How many calls to measure. Four times as many halve the margins. Default: a million."`
-	Seed         *int         `json:"seed,omitempty" doc:"Fixes the random calls. Default: the search's seed."`
-	ServiceTimes ServiceTimes `json:"serviceTimes,omitempty" doc:"The distribution of service times. Default: EXPONENTIAL."`
-	Variation    *float64     `json:"variation,omitempty" above:"0" max:"10" doc:"The standard deviation of LOGNORMAL service times over their mean. Default: 0.5."`
-}
-
-// Check implements decode.Checker.
-func (s *Simulation) Check(path string) error {
-	if s.Variation != nil && s.ServiceTimes != "LOGNORMAL" {
-		return fault.Input("%svariation is only for LOGNORMAL service times; set serviceTimes or remove it", path)
-	}
-	return nil
-}
-
 // WhenAllBusy is what happens to a call that finds no unit free.
 type WhenAllBusy string
 

@@ -31,7 +31,7 @@ type Scenario struct {
 	OwnDistrict bool        `json:"ownDistrict,omitempty" doc:"Have each station serve only its own district, by the districts layer or by the district columns."`
 	Plan        []PlanSite  `json:"plan,omitempty" doc:"Evaluate these open stations instead of searching. It takes the form of a summary's open."`
 	Search      Search      `json:"search,omitzero" doc:"How plans are searched."`
-	Simulation  *Simulation `json:"simulation,omitempty" doc:"Simulate calls against the chosen plan."`
+	Simulation  *Simulation `json:"simulation,omitempty" doc:"Simulate calls, or replay real ones, against the chosen plan."`
 	Output      Output      `json:"output,omitzero" doc:"Which layers and measures are written."`
 
 	Change       *Change       `json:"change,omitempty" doc:"How many stations to add, move or close, in place of open. Today's count + add − close are open, and at most move + close of today's stations shut."`
@@ -102,6 +102,9 @@ func (s *Scenario) Check(path string) error {
 		return fault.Input("%smodel.uncertainty is given, but the demand has one weight; list weight columns in demand.outlooks", path)
 	}
 	if err := s.checkQuestions(path); err != nil {
+		return err
+	}
+	if err := s.checkSimulation(path); err != nil {
 		return err
 	}
 	if err := s.checkCandidates(path); err != nil {

@@ -61,7 +61,7 @@ func (t *Travel) checkPeriods(path string) error {
 	if len(t.Periods) > 0 && !sumsToOne(sum) {
 		return fault.Input("%speriods: the shares sum to %g; make them sum to 1", path, sum)
 	}
-	return nil
+	return t.checkHours(path)
 }
 
 // Period is a time of day.
@@ -72,6 +72,7 @@ type Period struct {
 	ReverseCost string   `json:"reverseCost,omitempty" doc:"This period's reverse cost column of the roads. Default: reverse_ and the name of its cost column."`
 	Speed       string   `json:"speed,omitempty" doc:"This period's speed column of the centrelines."`
 	Factor      *float64 `json:"factor,omitempty" above:"0" doc:"Multiplies this period's travel, but not the turnout: 1.3 for a rush hour that is 30% slower. Default: 1."`
+	Hours       []int    `json:"hours,omitempty" min:"0" max:"23" doc:"The hours of the day that it holds, for calls that are played by the clock. Default: each call draws its period by the shares."`
 }
 
 // Matrix is a table with a row for each usable pair.

@@ -18,6 +18,8 @@ type Data struct {
 	Demand *Demand
 	// PartDemand has an entry for each part of a MULTI model: nil if the part uses Demand.
 	PartDemand []*Demand
+	// Recorded has the places of the calls that are replayed, or is nil.
+	Recorded *Demand
 	// Sites holds the stations in key order, then the candidates of the table in key order, the points
 	// and the junctions: the order of ties.
 	Sites []Site
@@ -25,6 +27,8 @@ type Data struct {
 	SiteKeyType string
 	// Fleet is nil if the scenario has none.
 	Fleet *Fleet
+	// Hospitals are the simulation's, in key order.
+	Hospitals []Hospital
 	// Districts is nil if the scenario has no such layer.
 	Districts *Districts
 	// OwnDistrict says that each site serves only the demand of its own district.

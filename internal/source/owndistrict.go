@@ -36,6 +36,18 @@ func (d *Data) holdToOwnDistricts() {
 	}
 }
 
+// AssignDistricts gives places that are not the scenario's demand their districts.
+func (d *Data) AssignDistricts(places *Demand) {
+	for _, place := range places.Places {
+		if d.Districts != nil {
+			places.Districts = append(places.Districts, d.Districts.At(place.X, place.Y))
+		}
+		if d.OwnDistrict {
+			places.DistrictKeys = append(places.DistrictKeys, d.DistrictAt(place.X, place.Y))
+		}
+	}
+}
+
 // Demands lists the distinct tables of demand, the scenario's own first.
 func (d *Data) Demands() []*Demand {
 	all := []*Demand{d.Demand}

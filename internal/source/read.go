@@ -41,6 +41,11 @@ func Read(ctx context.Context, tables *catalog.Catalog, s *scenario.Scenario) (*
 			return nil, err
 		}
 	}
+	if s.Simulation != nil && s.Simulation.Hospitals != nil {
+		if err := r.hospitals(ctx, s.Simulation.Hospitals); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.partDemand(ctx, s); err != nil {
 		return nil, err
 	}

@@ -95,7 +95,7 @@ func (r *matrixReader) query(ctx context.Context) (query string, err error) {
 func (r *matrixReader) index() error {
 	sites := r.data.Sites
 	r.siteKeys, r.demandKeys = source.NewKeyIndex(), source.NewKeyIndex()
-	for _, demand := range append([]*source.Demand{r.data.Demand}, r.data.PartDemand...) {
+	for _, demand := range append([]*source.Demand{r.data.Demand, r.data.Recorded}, r.data.PartDemand...) {
 		for i := 0; demand != nil && i < len(demand.Keys); i++ {
 			r.demandKeys.Add(demand.Keys[i], demand.KeyType != "text" || r.demand.IsNumber())
 		}

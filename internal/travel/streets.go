@@ -91,7 +91,7 @@ func (t *Travel) divideStreets(ctx context.Context, r *byRoad, sites []int) ([]n
 	if _, shared := t.SharedTurnout(); !shared || t.Restricted() {
 		find = t.stretchesByTerms
 	}
-	return find(ctx, r, slices.Index(t.periods, busiest), sites)
+	return find(ctx, r, slices.IndexFunc(t.periods, func(p scenario.Period) bool { return p.Share == busiest.Share }), sites)
 }
 
 // export gives stretches their keys, and their lines in an SRID.

@@ -110,14 +110,10 @@ func (v *validator) check(calls []tested) ValidationCheck {
 	return c
 }
 
-// uncalibrated is the time that a planner with no records would take a cost for: the cost itself if
-// it is a time, and for a distance the insurers' rule of 0.65 minutes and 1.7 more for each mile.
+// uncalibrated is the time that a planner with no records would take a cost for.
 func (v *validator) uncalibrated(cost float64) (seconds float64, known bool) {
-	const metresPerMile = 1609.344
-	if metres := v.Source.Metres; metres > 0 {
-		return v.turnout + minute*(0.65+1.7*cost*metres/metresPerMile), true
-	}
-	return v.turnout + cost*v.Source.Seconds, v.Source.Seconds > 0
+	seconds, known = v.Source.Uncalibrated(cost)
+	return v.turnout + seconds, known
 }
 
 func countWithin(sorted []float64, seconds float64) float64 {

@@ -44,7 +44,9 @@ func OfRun(ctx context.Context, q db.Querier, run *runs.Run) (*outcome.Finding, 
 // OfPlan words a solved scenario. The measures may be nil.
 func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeasures) *outcome.Finding {
 	if m == nil {
-		return Finish(unmeasured(question, s), Today)
+		f := unmeasured(question, s)
+		f.Notes = append(f.Notes, responseNotes(s.Responses)...)
+		return Finish(f, Today)
 	}
 	figures := Figures{
 		Wording: NewWording(m.Scale(), question.Output), After: &m.City, Baseline: Today, Asked: Asked(question, m.Thresholds), Calibrated: m.Calibrated,
@@ -66,7 +68,7 @@ func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeas
 	if c := m.Change; c != nil && c.Gain.Weight+c.Loss.Weight > 0 {
 		f.Notes = slices.Insert(f.Notes, 0, figures.Shifts(c, m.City.Weight))
 	}
-	f.Notes = slices.Concat(f.Notes, dutyNotes(question, s), figures.siteNotes(s))
+	f.Notes = slices.Concat(responseNotes(s.Responses), f.Notes, dutyNotes(question, s), figures.siteNotes(s))
 	if m.Untested != "" {
 		f.Notes = append(f.Notes, m.Untested)
 	}

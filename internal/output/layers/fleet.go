@@ -6,6 +6,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/output/publish"
+	"github.com/pgsiting/pgsiting/internal/scenario/optional"
 )
 
 // fleetOf returns the layer of the units, with a row for each of Outcome.Housing, and that of their moves. With no fleet there are none.
@@ -16,17 +17,7 @@ func fleetOf(o *outcome.Outcome) []publish.Layer {
 	sites := o.Data.Sites
 	moved := slices.DeleteFunc(o.Housing.Changed(), func(u outcome.HousedUnit) bool { return u.Change() != outcome.UnitMoved })
 	return []publish.Layer{
-		{
-			Suffix: "units", Comment: "Every unit, at its station under the plan or, if it leaves service, today.", Geometry: "Point",
-			Rows: len(o.Housing), Columns: housingColumns(o, o.Housing),
-			Geom: func(u int) []byte {
-				j := o.Housing[u].Site
-				if j == outcome.NoSite {
-					j = o.Housing[u].Before
-				}
-				return publish.Point(sites[j].X, sites[j].Y)
-			},
-		},
+		unitsOf(o, o.Housing),
 		{
 			Suffix: "unit_moves", Comment: "A straight line for each unit that moves, from its station today to the plan's.", Geometry: "LineString",
 			Rows: len(moved), Columns: housingColumns(o, moved),
@@ -38,8 +29,23 @@ func fleetOf(o *outcome.Outcome) []publish.Layer {
 	}
 }
 
+func unitsOf(o *outcome.Outcome, units outcome.Housing) publish.Layer {
+	sites := o.Data.Sites
+	return publish.Layer{
+		Suffix: "units", Comment: "Every unit, at its station under the plan or, if it leaves service, today.", Geometry: "Point",
+		Rows: len(units), Columns: housingColumns(o, units),
+		Geom: func(u int) []byte {
+			j := units[u].Site
+			if j == outcome.NoSite {
+				j = units[u].Before
+			}
+			return publish.Point(sites[j].X, sites[j].Y)
+		},
+	}
+}
+
 func housingColumns(o *outcome.Outcome, units outcome.Housing) []publish.Column {
-	fleet := o.Data.Fleet
+	fleet := optional.Value(o.Data.Fleet)
 	home := func(prefix, which string, site func(u int) int) []publish.Column {
 		columns := append(siteColumns(o, which, site), publish.Column{Name: "station", Type: publish.Text, Comment: "The name of " + which + ".", Value: func(u int) any {
 			if j := site(u); j != outcome.NoSite {

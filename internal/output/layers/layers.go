@@ -19,7 +19,7 @@ func Of(o *outcome.Outcome) []publish.Layer {
 	if len(o.Result.Front) > 0 {
 		all = append(all, frontOf(o))
 	}
-	return all
+	return withResponses(all, o)
 }
 
 // extras is what a kind of model, or of question, adds to the result.

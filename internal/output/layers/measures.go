@@ -39,7 +39,7 @@ func measureTables(v *present.View) []publish.Layer {
 			{Name: "label", Type: publish.Text, Comment: "The name of the station or district.", Value: func(row int) any { return of(row).label }},
 		}, siteColumns(v.Outcome, "the station", func(row int) int { return of(row).site })...)
 		if v.Data.Districts != nil {
-			keys = append(keys, districtColumn(v, func(row int) int { return of(row).district }))
+			keys = append(keys, districtColumn(v.Data.Districts, func(row int) int { return of(row).district }))
 		}
 		return publish.Layer{Suffix: suffix, Comment: comment, Rows: each * len(scopes), Columns: append(keys, columns...)}
 	}
@@ -108,7 +108,7 @@ func districtsOf(v *present.View) publish.Layer {
 		Suffix: "districts", Comment: "The scenario's districts, with the plan's measures in each.", Geometry: "MultiPolygon",
 		Rows: len(districts), Geom: func(k int) []byte { return v.Data.Districts.Shapes[k] },
 		Columns: append([]publish.Column{
-			districtColumn(v, func(k int) int { return k }),
+			districtColumn(v.Data.Districts, func(k int) int { return k }),
 			{Name: "label", Type: publish.Text, Comment: "The district's name, or else its key.", Value: func(k int) any { return districts[k].Label }},
 			{Name: "share", Type: publish.Float, Comment: "The share of its weight within " + v.Scale.Words(limit) + ".", Value: func(k int) any { return districts[k].Measures.ShareAt(limit) }},
 		}, measureColumns(func(k int) *measure.Measures { return &districts[k].Measures })...),

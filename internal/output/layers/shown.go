@@ -7,6 +7,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/output/archive"
 	"github.com/pgsiting/pgsiting/internal/output/present"
 	"github.com/pgsiting/pgsiting/internal/output/publish"
+	"github.com/pgsiting/pgsiting/internal/source"
 )
 
 // Shown returns all of a run's layers: those of Of, with the columns that the measures are computed
@@ -98,16 +99,16 @@ func reachColumns(v *present.View) []publish.Column {
 		}
 	}
 	if v.Data.Districts != nil {
-		columns = append(columns, districtColumn(v, v.District))
+		columns = append(columns, districtColumn(v.Data.Districts, v.District))
 	}
 	return columns
 }
 
 // districtColumn names the district that a row refers to: an index into Data.Districts, or -1 for none.
-func districtColumn(v *present.View, district func(row int) int) publish.Column {
-	return publish.Column{Name: "district_id", Type: db.Fragment(v.Data.Districts.KeyType), Comment: "The key of the district.", Value: func(row int) any {
+func districtColumn(districts *source.Districts, district func(row int) int) publish.Column {
+	return publish.Column{Name: "district_id", Type: db.Fragment(districts.KeyType), Comment: "The key of the district.", Value: func(row int) any {
 		if k := district(row); k >= 0 {
-			return &v.Data.Districts.Keys[k]
+			return &districts.Keys[k]
 		}
 		return nil
 	}}

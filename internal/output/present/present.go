@@ -231,6 +231,9 @@ func (v *View) Legend() qgis.Legend {
 	}
 	legend.OnTime, legend.Scored = v.Measures != nil && v.Measures.Calibrated, v.scored() > 0
 	legend.ForceLeads, legend.UnitsChange = len(v.Scenario.Model.Forces) > 0 && v.Measures != nil, len(v.Housing.Changed()) > 0
+	if v.Played != nil {
+		legend.ResponseWithin = v.Played.ResponseWithin
+	}
 	for _, j := range v.open {
 		site := v.Data.Sites[j]
 		legend.Stations = append(legend.Stations, qgis.Station{Role: string(site.Role), Key: site.Key, Label: site.Title(), Colour: v.colours[j]})

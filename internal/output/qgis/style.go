@@ -31,6 +31,8 @@ type Legend struct {
 	Demands, Sites int
 	// OnTime has the demand drawn by its chance of being reached in time.
 	OnTime bool
+	// ResponseWithin is the seconds that played calls are on time within.
+	ResponseWithin float64
 	// Scored has the candidates drawn by their suitability.
 	Scored bool
 	// ForceLeads has the demand drawn by how soon it has its force, and UnitsChange shows the units that do not stay.
@@ -69,6 +71,9 @@ func (l Legend) styleOf(ctx context.Context, tx pgx.Tx, result publish.Result, l
 	}
 	if result.Kind == publish.Run || result.Kind == publish.Comparison {
 		noun, demand := l.Scale.Noun(), literal(finding.Capital(cmp.Or(l.WeightNoun, "demand")))
+		if style, found := l.responseStyle(layer); found {
+			return style, nil
+		}
 		if style, found := l.fleetStyle(layer); found {
 			return style, nil
 		}

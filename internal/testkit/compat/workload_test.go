@@ -40,6 +40,8 @@ var steps = []step{
 	solve("bare", `"output": {"measures": false, "areas": false, "streets": false}`),
 	solve("busy", `"open": null, "units": 5, "simulation": {"calls": 10000},
 		"model": {"kind": "EXPECTED_COVER", "callsPerHour": 2, "serviceMinutes": 40, "queueing": "APPROXIMATE"}`),
+	{name: "replayed", command: "solve -", after: "a809b0a", input: question("replayed", `"districts": {"table": "city.districts"}, "simulation": {"growth": 1.5, "replay": {
+		"table": "city.dispatches", "unit": "unit", "station": "home", "received": "received", "dispatched": "received", "onScene": "on_scene", "available": "available"}}`)},
 	solve("periods", `"travel": {"roads": {"table": "city.roads"}, "periods": [{"name": "day", "share": 0.7}, {"name": "night", "share": 0.3, "factor": 0.8}]}`),
 	solve("outlooks", `"demand": {"table": "city.blocks", "outlooks": [{"weight": "people"}, {"weight": "people_later"}]},
 		"model": {"kind": "MEDIAN", "uncertainty": "LEAST_REGRET"}`),

@@ -53,3 +53,16 @@ func (s Source) Difference(other Source) string {
 	}
 	return ""
 }
+
+// Uncalibrated is the time that a planner with no records would take a cost for: the cost itself if it is a time,
+// and for a distance the insurers' rule of 0.65 minutes and 1.7 more for each mile. A cost in no known unit is returned as it is.
+func (s Source) Uncalibrated(cost float64) (seconds float64, known bool) {
+	const minute, metresPerMile = 60, 1609.344
+	switch {
+	case s.Metres > 0:
+		return minute * (0.65 + 1.7*cost*s.Metres/metresPerMile), true
+	case s.Seconds > 0:
+		return cost * s.Seconds, true
+	}
+	return cost, false
+}

@@ -20,6 +20,10 @@ CREATE TABLE city.districts AS
 SELECT id, name, people, ST_MakeEnvelope(west, 4999900, west + 600, 5001100, 32631)::geometry(Polygon, 32631) AS geom
 FROM (VALUES (1, 'West', 300, 499900), (2, 'East', 200, 500500)) d (id, name, people, west);
 
+CREATE TABLE city.dispatches AS
+SELECT id, 'E' || home AS unit, home, received, received + interval '4 min' AS on_scene, received + interval '30 min' AS available, geom
+FROM city.blocks, LATERAL (SELECT 1 + id % 2 * 5 AS home, timestamp '2024-01-01' + id * interval '5 hours' AS received) call;
+
 INSERT INTO city.roads VALUES (100, 101, 102, 5, 'SRID=32631;LINESTRING(501003 5001000, 501050 5001000)');
 INSERT INTO city.blocks VALUES (37, 5, 5, 400, 'SRID=32631;POINT(505000 5005000)');
 

@@ -1,4 +1,4 @@
-package prepare
+package layers
 
 import (
 	"cmp"
@@ -11,9 +11,9 @@ import (
 	"github.com/pgsiting/pgsiting/internal/output/publish"
 )
 
-// setAsideLayer has a point for each record and reason, which names every figure that leaves the
+// SetAside has a point for each record and reason, which names every figure that leaves the
 // record out for that reason.
-func setAsideLayer(records *history.Records, aside history.SetAside) publish.Layer {
+func SetAside(records *history.Records, aside history.SetAside) publish.Layer {
 	sorted := slices.Clone(aside)
 	slices.SortStableFunc(sorted, func(a, b history.Omission) int {
 		if a.Row != b.Row {
@@ -32,10 +32,10 @@ func setAsideLayer(records *history.Records, aside history.SetAside) publish.Lay
 	return publish.Layer{
 		Suffix: "set_aside", Comment: "Dispatch records that some figure leaves out. It is as sensitive as the records.",
 		Geometry: "Point", Rows: len(starts) - 1,
-		Geom: func(row int) []byte { return publish.Point(record(row).X, record(row).Y) },
+		Geom: func(row int) []byte { return publish.Point(records.Position(record(row))) },
 		Columns: []publish.Column{
-			{Name: "record_id", Type: publish.Text, Comment: "The record's key, if its table has one.", Value: func(row int) any { return orNull(record(row).ID) }},
-			{Name: "call", Type: publish.Text, Comment: "The call's number.", Value: func(row int) any { return orNull(record(row).Call) }},
+			{Name: "record_id", Type: publish.Text, Comment: "The record's key, if its table has one.", Value: func(row int) any { return nullIfEmpty(record(row).ID) }},
+			{Name: "call", Type: publish.Text, Comment: "The call's number.", Value: func(row int) any { return nullIfEmpty(record(row).Call) }},
 			{Name: "unit", Type: publish.Text, Comment: "The unit's name.", Value: func(row int) any {
 				if unit := record(row).Unit; unit != history.None {
 					return records.Units[unit]
@@ -60,12 +60,4 @@ func setAsideLayer(records *history.Records, aside history.SetAside) publish.Lay
 			}},
 		},
 	}
-}
-
-// orNull makes NULL of empty text.
-func orNull(text string) any {
-	if text == "" {
-		return nil
-	}
-	return text
 }

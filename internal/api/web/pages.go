@@ -82,8 +82,10 @@ func (s site) runList(_ http.Header, r *http.Request) ([]byte, error) {
 
 func (s site) graphiql(header http.Header, _ *http.Request) ([]byte, error) {
 	scripts := []string{"react/umd/react.production.min.js", "react-dom/umd/react-dom.production.min.js", "graphiql/graphiql.min.js"}
+	const scrollLock = "'sha256-Y/huXlwoYkVyQlxwSVcCi1RCDGDCSVBzDt0hYP9qlTc='" // The style that GraphiQL writes while a dialog is open.
 	policy{
-		script: s.libraries.elsewhere(scripts...), style: s.libraries.elsewhere("graphiql/graphiql.min.css"), image: []string{"data:"}, font: []string{"data:"},
+		script: s.libraries.elsewhere(scripts...), style: append(s.libraries.elsewhere("graphiql/graphiql.min.css"), scrollLock),
+		image: []string{"data:"}, font: []string{"data:"},
 	}.set(header)
 	return render("graphiql.html", map[string]any{"Libraries": s.libraries, "Scripts": scripts})
 }

@@ -225,6 +225,8 @@ async function useGraphiQL(page, server) {
   await page.goto(server + "/graphiql");
   await page.locator(".graphiql-execute-button").click();
   await shows(page, ".result-window", "SUCCEEDED");
+  await page.getByLabel("Open settings dialog").click();
+  await page.getByRole("dialog").waitFor();
 }
 
 inTab("GraphiQL needs no other host", BUILT, page => useGraphiQL(page, BUILT));

@@ -3,7 +3,7 @@
 /** @import {Change, Measures, PlanMeasures, Run, Share, Warning} from "./types.js" */
 /** @import {Wording} from "./words.js" */
 import {el, icon, svg} from "./dom.js";
-import {capital, count, percent} from "./words.js";
+import {capital, count, percent, sentence} from "./words.js";
 
 /** @typedef {{before: string, after: string}} Sides What the two plans are called. */
 
@@ -29,13 +29,13 @@ export const tiles = (...content) => el("div", {class: "tiles"}, content);
 
 /** The warnings that must be read before the figures. @param {Warning[]} warnings */
 export function highWarnings(warnings) {
-  const texts = warnings.filter(warning => warning.severity === "HIGH").map(warning => capital(warning.text));
+  const texts = warnings.filter(warning => warning.severity === "HIGH").map(warning => sentence(warning.text));
   return texts.length > 0 && el("div", {class: "warnings"}, el("h3", {}, "Before you rely on this"), list(texts));
 }
 
 /** @param {Warning[]} warnings */
 export function lesserWarnings(warnings) {
-  const texts = warnings.filter(warning => warning.severity !== "HIGH").map(warning => capital(warning.text));
+  const texts = warnings.filter(warning => warning.severity !== "HIGH").map(warning => sentence(warning.text));
   return texts.length > 0 && folded("notes", `${count(texts.length, "note")} on the data`, list(texts));
 }
 

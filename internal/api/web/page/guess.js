@@ -37,7 +37,7 @@ export const guessTable = (tables, role, schema) =>
 
 /** The patterns of each column's likely names, best first. */
 const columns = {
-  weight: [/^(population|pop|people|residents|inhabitants)$/, /^(weight|calls)$/, /^(tot(al)?_?)?pop/, /calls|incidents|households/],
+  weight: [/^(population|pop|people|residents|inhabitants)$/, /^(weight|calls)$/, /^(tot(al)?_?)?pop/, /calls|incidents|households|buildings|dwellings/],
   units: [/^(units|ambulances|vehicles)$/],
   maxUnits: [/^max_?units$/],
   // A column called cost may hold anything, degrees included, so it is never taken for a time.
@@ -68,4 +68,4 @@ export const guessReverse = (offered, forward) =>
   offered.find(({name}) => [`reverse_${forward}`, `${forward}_reverse`, `rev_${forward}`, forward.replace("_", "_reverse_")].includes(name) && name !== forward)?.name;
 
 /** What a column of weights counts. @param {string} column */
-export const guessNoun = column => /pop|people|resident|inhabit/i.test(column) ? "residents" : /call|incident/i.test(column) ? "calls" : "";
+export const guessNoun = column => /pop|people|resident|inhabit/i.test(column) ? "residents" : /call|incident/i.test(column) ? "calls" : /^(households|buildings|dwellings)$/i.test(column) ? column.toLowerCase() : "";

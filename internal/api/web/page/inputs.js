@@ -55,8 +55,10 @@ export class Inputs {
 
   demand() {
     const table = this.firstTable("demand", {label: "People or calls", narrow: true});
-    const weight = this.column(table, "weight", {label: "Weighted by", none: "Each row counts as one", only: isNumber});
-    const weightNoun = this.form.text({id: "noun", label: "What the weight counts", follows: weight, guess: guessNoun(weight ?? ""), more: true, narrow: true}) || undefined;
+    const used = table && this.current?.scenario.demand?.table === table.table ? this.current.scenario : undefined;
+    const weight = this.column(table, "weight", {label: "Weighted by", none: "Each row counts as one", only: isNumber, ...used?.demand.weight && {guess: used.demand.weight}});
+    const guess = used?.demand.weight === weight && used?.output?.weightNoun || guessNoun(weight ?? "");
+    const weightNoun = this.form.text({id: "noun", label: "What the weight counts", follows: weight, guess, more: true, narrow: true}) || undefined;
     return {demand: {table: table?.table, weight}, weightNoun};
   }
 
@@ -94,19 +96,20 @@ export class Inputs {
     const chosen = form.select({
       id: "roads", label: "Roads", narrow: true, guess: nearby ? "same" : "table " + guessTable(roads, "roads", this.schema)?.table,
       options: [
-        ...reusable ? [{value: "same", label: `As in ${current.name}`}] : [],
+        ...reusable ? [{value: "same", label: `As in ${current.name}`, help: plain ? undefined : "With the same speeds and turnout."}] : [],
         ...roads.map(({table}) => ({value: "table " + table, label: table})), ...plain ? [] : [{value: "straight", label: "None: straight lines"}],
       ],
     });
-    if (chosen === "same" && known) return {travel: plain ? {...used, turnout: undefined} : used, seconds: known};
-    const table = roads.find(other => "table " + other.table === chosen);
-    const source = chosen === "straight" ? this.#straightLines() : this.#roads(table), seconds = secondsIn[source.unit] ?? 1;
+    const same = chosen === "same", table = roads.find(other => "table " + other.table === chosen);
+    const source = same ? {...used, turnout: undefined} : chosen === "straight" ? this.#straightLines() : this.#roads(table);
+    const seconds = (same ? known : secondsIn[source.unit]) ?? 1;
     if (plain) return {travel: source, seconds};
     const calibrations = this.tables.filter(other => other.schema === "siting_results" && this.prepared.includes(other.name) && hasColumn(other, "model"));
-    const calibration = calibrations.length > 0 && form.select({
+    const calibration = !source.calibration && calibrations.length > 0 && form.select({
       id: "calibration", label: "Calibration", none: "None: model times", more: true, narrow: true, options: calibrations.map(({name}) => ({value: name, label: name})),
     });
     if (calibration) return {travel: {...source, calibration}, seconds: 1};
+    if (same) return {travel: used, seconds};
     const turnout = form.number({id: "turnout", label: "Turnout, in seconds", help: "It counts toward the minutes.", min: 0, optional: true, more: true, narrow: true});
     return {travel: {...source, turnout: turnout / seconds || undefined}, seconds};
   }

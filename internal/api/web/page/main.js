@@ -11,7 +11,7 @@ import * as queries from "./queries.js";
 import {clearStage, closeCard, showNoMap, startMap} from "./stage.js";
 import {freeName, openSave} from "./submit.js";
 import {openToken} from "./token.js";
-import {capital} from "./words.js";
+import {capital, sentence} from "./words.js";
 
 const picker = /** @type {HTMLSelectElement} */ (byId("results"));
 const groups = {SOLVE: "Plans", PREPARE: "Performance, calibrations and preparations", CHECK: "Checks of the roads", COMPARE: "Comparisons"};
@@ -27,7 +27,7 @@ let plan = null;
 let visits = 0;
 
 /** @param {unknown} error */
-const report = error => showProblem(capital(messageOf(error)));
+const report = error => showProblem(sentence(messageOf(error)));
 
 /** @param {string} id */
 const goTo = id => { location.hash = "run=" + id; };
@@ -62,7 +62,7 @@ function fillPicker() {
 async function showUnfinished(run) {
   const place = el("div");
   showNoMap(el("p", {}, "There is no result to draw."));
-  showPanel(heading(run, capital(run.status.toLowerCase())), run.error && el("p", {class: "warnings"}, capital(run.error)), place, el("footer", {}, reportLink(run)));
+  showPanel(heading(run, capital(run.status.toLowerCase())), run.error && el("p", {class: "warnings"}, sentence(run.error)), place, el("footer", {}, reportLink(run)));
   if (!hasEnded(run) && hasEnded(await follow(place, run.id, access.write)) && place.isConnected) await visit();
 }
 
@@ -81,7 +81,7 @@ async function visit() {
   document.title = current ? `${current.finding?.title ?? current.name} · pgsiting` : "pgsiting";
   if (!current) {
     showNoMap(el("p", {}, "The map of a result appears here."));
-    if (id) showPanel(el("h2", {}, "No result"), el("p", {class: "warnings"}, run instanceof Error ? capital(run.message) : `There is no run ${id}. Choose a result above.`));
+    if (id) showPanel(el("h2", {}, "No result"), el("p", {class: "warnings"}, run instanceof Error ? sentence(run.message) : `There is no run ${id}. Choose a result above.`));
     else showWelcome(access.write ? ask : null);
     return;
   }
@@ -91,8 +91,8 @@ async function visit() {
   const started = current.id;
   plan = new Plan(current, open, {
     mayWrite: () => access.write,
-    save: (scenario, name) => openSave(scenario, freeName(name.replace(/_what_if(_\d+)?$/, "") + "_what_if", results), saved => {
-      forgetExperiment(started);
+    save: (scenario, name) => openSave(scenario, freeName(name.replace(/_what_if(_\d+)?$/, "") + "_what_if", results), (saved, succeeded) => {
+      if (succeeded) forgetExperiment(started);
       goTo(saved);
     }),
   });
@@ -105,9 +105,15 @@ byId("ask").addEventListener("click", ask);
 byId("token").addEventListener("click", changeToken);
 picker.addEventListener("change", () => picker.value && goTo(picker.value));
 addEventListener("hashchange", () => visit().catch(error => { fillPicker(); report(error); }));
+// Runs are also made elsewhere, as in QGIS.
+addEventListener("focus", () => queries.results().then(listed => {
+  if (JSON.stringify(listed) === JSON.stringify(results)) return;
+  results = listed;
+  fillPicker();
+}, () => {}));
 addEventListener("keydown", event => {
   if (document.querySelector("dialog")) return;
   if (event.key === "Escape") closeCard();
   plan?.key(event);
 });
-readAccess().then(visit).catch(error => showPanel(el("h2", {}, "No result"), el("p", {class: "warnings"}, capital(messageOf(error)), " Reload the page.")));
+readAccess().then(visit).catch(error => showPanel(el("h2", {}, "No result"), el("p", {class: "warnings"}, sentence(messageOf(error)), " Reload the page.")));

@@ -127,7 +127,7 @@ export class MapView {
 
   /** Shows a box, unless the map is already within it or on it. @param {[number, number, number, number]} bounds @param {boolean} miles */
   frame(bounds, miles) {
-    const map = this.#map.resize(), options = {padding: 28, maxZoom: 15, animate: false};
+    const map = this.#map.resize(), options = {padding: {top: 44, bottom: 52, left: 24, right: 24}, maxZoom: 15, animate: false};
     const fitted = map.cameraForBounds(bounds, options)?.zoom ?? 0;
     if (!new maplibre.LngLatBounds(bounds).contains(map.getCenter()) || Math.abs(map.getZoom() - fitted) > 0.3) map.fitBounds(bounds, options);
     this.#scale.setUnit(miles ? "imperial" : "metric");
@@ -135,7 +135,7 @@ export class MapView {
 
   /** Pans to a place if it is out of sight. @param {Position} at */
   reveal({longitude, latitude}) {
-    if (!this.#map.getBounds().contains([longitude, latitude])) this.#map.easeTo({center: [longitude, latitude]});
+    if (!this.#map.getBounds().contains([longitude, latitude])) this.#map.jumpTo({center: [longitude, latitude]});
   }
 
   focus() { this.#map.getCanvas().focus({preventScroll: true}); }
@@ -155,11 +155,18 @@ export class MapView {
       this.guide("trip", []);
       if (document.activeElement === document.body && opener instanceof HTMLElement) opener.focus({preventScroll: true});
     });
+    this.fitCard();
     return body;
   }
 
-  /** Places the card again, after its content has changed size. */
-  fitCard() { this.#card?.setLngLat(this.#card.getLngLat()); }
+  /** Places the card by its size, and pans the map if it still runs over the edge. */
+  fitCard() {
+    const card = this.#card?.setLngLat(this.#card.getLngLat()).getElement().getBoundingClientRect(), frame = this.#map.getContainer().getBoundingClientRect();
+    if (!card) return;
+    const over = (/** @type {number} */ start, /** @type {number} */ end) => start < 0 ? start - 8 : end > 0 ? end + 8 : 0;
+    const dx = over(card.left - frame.left, card.right - frame.right), dy = over(card.top - frame.top, card.bottom - frame.bottom);
+    if (dx || dy) this.#map.panBy([dx, dy], {duration: 200});
+  }
 
   closeCard() { this.#card?.remove(); }
 }

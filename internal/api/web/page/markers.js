@@ -93,6 +93,7 @@ export class Markers {
         if (event.button !== 0 || !event.isPrimary || !pin()?.movable) return;
         element.setPointerCapture(event.pointerId);
         drag = {from: point(), x: event.clientX, y: event.clientY, pointer: event.pointerId};
+        element.focus({preventScroll: true});
       },
       pointermove: (/** @type {PointerEvent} */ event) => {
         if (drag?.pointer !== event.pointerId) return;
@@ -120,10 +121,7 @@ export class Markers {
         event.preventDefault();
         event.stopPropagation();
       },
-      focus: () => {
-        this.#map.getContainer().scrollTo(0, 0); // The browser scrolls to an element that is out of sight, where the map should pan.
-        if (element.matches(":focus-visible")) this.#keepInSight(point());
-      },
+      focus: () => !drag && this.#keepInSight(point()),
     });
   }
 

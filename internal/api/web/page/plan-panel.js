@@ -21,8 +21,9 @@ import {capital, count, number, percent} from "./words.js";
  * @property {(station: Station) => void} toggle Shuts or reopens a station.
  */
 
-/** @param {Run} run @param {PlanMeasures} measures */
-const goalOf = (run, measures) => run.map?.goal ?? measures.limit;
+/** The threshold to lead with. Default thresholds follow the plan, so an experiment may lack the run's. @param {Run} run @param {PlanMeasures} measures */
+const goalOf = (run, measures) =>
+  [run.map?.goal, run.measures?.limit].find(goal => goal != null && shareWithin(measures.city, goal) !== undefined) ?? measures.limit;
 
 /** A station's own figures. @param {Station} station @param {Pick<WhatIf, "open" | "measures">} plan */
 export function figuresOf(station, {open, measures}) {
@@ -85,9 +86,8 @@ export function experimentPanel(shown, answer) {
   return [
     el("p", {class: "eyebrow unsaved"}, "Not saved"), el("h2", {}, "What if…"),
     el("ul", {class: "edits"}, shown.stations.filter(isChanged).map(station => el("li", {}, el("b", {}, station.label), ` is ${changeWords(station)}`))),
-    el("p", {class: "against"}, "Against the plan that you started from: ", el("b", {}, run.finding?.title ?? run.name), "."),
+    el("p", {class: "against"}, "Against the plan that you started from: ", el("b", {}, run.finding?.title ?? run.name)),
     answer ? highWarnings(answer.warningDetails) : el("p", {}, "Working it out…"),
-    answer && !parts && el("p", {}, "This run has output.measures off, so there are no figures to compare."),
     parts?.top, parts?.standards, parts?.more, stationTable(shown), answer && lesserWarnings(answer.warningDetails),
     el("footer", {}, reportLink(run, "Open the starting plan's report")),
   ];

@@ -13,7 +13,7 @@ import * as queries from "./queries.js";
 import {stageFor} from "./stage.js";
 import {tableOf} from "./styles.js";
 import {Toolbar} from "./toolbar.js";
-import {capital, Wording} from "./words.js";
+import {sentence, Wording} from "./words.js";
 
 /** @typedef {"today" | "plan" | "change"} Showing */
 /** @typedef {{save: (scenario: () => Promise<any>, name: string) => void, mayWrite: () => boolean}} Host What a plan needs of the page. */
@@ -40,7 +40,7 @@ export class Plan {
   #timingToday = false;
   #placing = false;
   #stale = false;
-  #closed = false;
+  #leaving = new AbortController();
   #drawingDue = false;
   /** @type {MapView | null} */
   #view;
@@ -70,11 +70,16 @@ export class Plan {
     this.#evaluator.update();
     this.#draw();
     // If this fails, so will the first change, which then says why.
-    queries.isStale(run, questionOf([])).then(stale => { this.#stale = stale; this.#redraw(); }, () => {});
+    queries.isStale(run, this.#leaving.signal).then(stale => {
+      this.#stale = stale;
+      if (stale) this.#redraw();
+    }, () => {});
   }
 
+  get #closed() { return this.#leaving.signal.aborted; }
+
   close() {
-    this.#closed = true;
+    this.#leaving.abort();
     this.#search?.abort();
     byId("panel").removeAttribute("aria-busy");
     byId("map").classList.remove("placing");
@@ -105,7 +110,7 @@ export class Plan {
 
   /** @param {string} what @param {unknown} error */
   #report(what, error) {
-    if (!this.#closed) showProblem(`${what}. ${capital(messageOf(error))}`);
+    if (!this.#closed) showProblem(`${what}. ${sentence(messageOf(error))}`);
   }
 
   /** Makes a change to the experiment. @template T @param {() => T} change */
@@ -216,7 +221,7 @@ export class Plan {
       fill(card, title, arrivalsCard(arrivals, goal, this.#w));
       view.guide("trip", arrivals.slice(0, 1).map(site => [positionOf(site), at]));
     } catch (error) {
-      fill(card, title, el("p", {}, capital(messageOf(error))));
+      fill(card, title, el("p", {}, sentence(messageOf(error))));
     }
     view.fitCard();
   }

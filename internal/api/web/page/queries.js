@@ -106,8 +106,8 @@ export const evaluate = (start, question) =>
 /** @param {Run} start @param {Question} question @returns {Promise<Overlay>} */
 export const streets = (start, question) => whatIf(start.id, question, `streets${thresholds(start)}`);
 
-/** Has the server read a run's tables, so that the first drag need not wait for that. @param {Run} start @param {Question} question @returns {Promise<boolean>} */
-export const isStale = async (start, question) => (await whatIf(start.id, question, "stale")).stale;
+/** Has the server read a run's tables, so that the first drag need not wait for that. @param {Run} start @param {AbortSignal} signal @returns {Promise<boolean>} */
+export const isStale = async (start, signal) => (await whatIf(start.id, {add: [], close: [], move: [], open: []}, "stale", signal)).stale;
 
 /** @param {Run} start @param {Question} question @param {Position} at @returns {Promise<(Site & {cost: number})[]>} */
 export const nearest = async (start, question, at) =>

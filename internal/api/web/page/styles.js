@@ -15,8 +15,8 @@
 
 export const colours = {ink: "#1f2933", paper: "#f7f6f2", faint: "#cfd4d9", alert: "#c4104b", gain: "#2166ac", loss: "#d95f02"};
 
-/** A size that grows with the zoom. @param {unknown} far @param {unknown} near */
-const sized = (far, near) => ["interpolate", ["exponential", 1.5], ["zoom"], 10, far, 17, near];
+/** A size that grows with the zoom. @param {number} town With a town in view. @param {number} street */
+const sized = (town, street) => ["interpolate", ["exponential", 1.5], ["zoom"], 8, 0.5 * town, 11, town, 17, street];
 
 /** A value at a class's upper end is in that class. @param {unknown[]} value @param {MapClass[]} classes @param {string} absent */
 function byClass(value, classes, absent) {
@@ -47,16 +47,16 @@ export function planLayers(layers, bands, {land, streets, prefix}) {
   /** @type {(colour: unknown, service: string, more: number) => Drawn["paint"]} */
   const dots = (colour, service, more) => ({
     "circle-color": ["match", ["coalesce", ["get", service], ""], ["TURNED_AWAY", "PARTLY_SERVED"], colours.alert, colour],
-    "circle-radius": streetsTable ? sized(0.7 + more, 5 + more) : sized(2 + more, 10 + more),
+    "circle-radius": streetsTable ? sized(0.8 + more, 5 + more) : sized(2 + more, 10 + more),
   });
   const cost = prefix ? ["get", prefix + "first_cost"] : ["coalesce", ["get", "first_cost"], ["get", "cost"]];
   /** @type {(Drawn | false | "" | undefined)[]} */
   const all = [
     bandsTable && {id: "land", table: bandsTable, type: "fill", paint: {"fill-color": land ? byBand(bands, colours.faint) : "#aab6c2", "fill-opacity": 0.2, "fill-antialias": false}},
     streetsTable && (streets
-      ? {id: "plan-streets", table: streetsTable, type: "line", paint: {"line-color": byClass(["get", "cost"], bands, colours.faint), "line-width": sized(1.1, 6)}}
+      ? {id: "plan-streets", table: streetsTable, type: "line", paint: {"line-color": byClass(["get", "cost"], bands, colours.faint), "line-width": sized(1.2, 6)}}
       : plainRoads(streetsTable)),
-    streetsTable && {id: "streets", type: "line", paint: {"line-color": byBand(bands, colours.faint), "line-width": sized(1.5, 6.6)}},
+    streetsTable && {id: "streets", type: "line", paint: {"line-color": byBand(bands, colours.faint), "line-width": sized(1.6, 6.6)}},
     demandTable && {id: "plan-demand", table: demandTable, type: "circle", paint: dots(byClass(cost, bands, colours.alert), prefix + "service", 0)},
     demandTable && {id: "demand", type: "circle", paint: dots(byBand(bands, colours.alert), "service", 0.3)},
   ];

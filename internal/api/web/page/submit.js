@@ -4,7 +4,7 @@
 import {button, el, fill, messageOf, openDialog} from "./dom.js";
 import {follow} from "./progress.js";
 import * as queries from "./queries.js";
-import {capital} from "./words.js";
+import {sentence} from "./words.js";
 
 /** The longest name of a result, in bytes. */
 const mostBytes = 48;
@@ -29,7 +29,7 @@ export const nameInput = value => el("input", {id: "name", required: true, maxle
  * @property {Child} fields
  * @property {HTMLInputElement} name
  * @property {() => Promise<{kind: Kind, request: object}>} build Makes the request, which is given its name afterwards.
- * @property {(id: string) => unknown} done Called with the run once it has succeeded.
+ * @property {(id: string, succeeded: boolean) => unknown} done Called with the run once it has succeeded, or if the browser closes the dialog before its end.
  */
 
 /** @param {Submission} submission */
@@ -49,14 +49,14 @@ export function openSubmission({title, verb, fields, name, build, done}) {
         return;
       }
       const run = await follow(progress, await queries.submit(kind, {...request, name: chosen, ...kind === "PREPARE" && {replace}}), true);
-      if (run.status === "SUCCEEDED") {
+      if (run.status === "SUCCEEDED" || !dialog.open) {
         dialog.close();
-        done(run.id);
+        done(run.id, run.status === "SUCCEEDED");
       } else {
-        fill(message, el("p", {}, run.status === "CANCELLED" ? "The run was cancelled." : capital(run.error ?? "")));
+        fill(message, el("p", {}, run.status === "CANCELLED" ? "The run was cancelled." : sentence(run.error ?? "")));
       }
     } catch (error) {
-      fill(message, el("p", {}, capital(messageOf(error))));
+      fill(message, el("p", {}, sentence(messageOf(error))));
     } finally {
       fill(progress);
       inputs.disabled = actions.hidden = false;
@@ -75,7 +75,7 @@ export function openSubmission({title, verb, fields, name, build, done}) {
   return dialog;
 }
 
-/** Saves an experiment as a run. @param {() => Promise<any>} scenario @param {string} name @param {(id: string) => unknown} done */
+/** Saves an experiment as a run. @param {() => Promise<any>} scenario @param {string} name @param {Submission["done"]} done */
 export function openSave(scenario, name, done) {
   const input = nameInput(name);
   openSubmission({

@@ -23,7 +23,7 @@ function hint({placing, searching, changed, canUndo, mapped, movable, missing, s
   if (searching) return "Searching for the best place…";
   if (missing) return `Only the stations are drawn: ${missing}.`;
   if (changed || canUndo || !mapped || showing !== "plan") return "";
-  return movable ? "Drag a station to try a move, or pick a place to see who comes." : "Costs come from a matrix, so stations can be shut but not moved.";
+  return movable ? "Drag a station to try a move, or pick a place to see who comes." : "With a matrix, stations can be shut but not moved.";
 }
 
 /** A button that cannot be used keeps the focus, as Undo must after the last undo. @param {Parameters<typeof icon>[0]} name @param {string} label @param {() => unknown} action */

@@ -16,6 +16,9 @@ export function percent(share) {
 /** @param {string} text */
 export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** Begins a message of the server's with a capital, unless it begins with the name of a table or a setting. @param {string} text */
+export const sentence = text => /^[a-z]+ /.test(text) ? capital(text) : text;
+
 /** Words a value of an enum: ONE_WAY_TRAP is "One way trap". @param {string} name */
 export const enumWords = name => capital(name.toLowerCase().replaceAll("_", " "));
 
@@ -57,10 +60,8 @@ export class Wording {
       const parts = [seconds >= 60 && `${number(Math.floor(seconds / 60))} min`, (seconds % 60 > 0 || seconds === 0) && `${seconds % 60} s`];
       return parts.filter(Boolean).join(" ").replaceAll(" ", "\u00a0");
     }
-    const metres = cost * this.metres;
     if (!this.metres) return number(cost);
-    if (this.miles) return `${number(metres / 1609.344)}\u00a0mi`;
-    return metres < 1000 ? `${number(metres)}\u00a0m` : `${number(metres / 1000)}\u00a0km`;
+    return this.miles ? `${number(cost * this.metres / 1609.344)}\u00a0mi` : `${number(cost)}\u00a0${this.metres > 1 ? "km" : "m"}`;
   }
 
   /** "1,200 residents", or else "a weight of 1,200". @param {number} weight */

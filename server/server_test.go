@@ -24,6 +24,7 @@ const (
 	reader   = "reader-0123456789abcdef"
 	writer   = "writer-0123456789abcdef"
 	query    = `{"query": "{ runs { id } }"}`
+	access   = `{"query": "{ access { tokens write } }"}`
 	mutation = `{"query": "mutation { cancel(id: 1) { id } }"}`
 )
 
@@ -66,6 +67,7 @@ func TestOtherSitesCannotDriveALoopbackServer(t *testing.T) {
 	c := apitest.Serve(t, jobs.New(pgtest.New(t), jobs.Settings{}, nil), server.Config{Origins: []string{"https://Maps.example/"}})
 	for _, e := range []exchange{
 		{"plain", "POST /graphql", query, nil, 200, `"runs":[]`},
+		{"what it may do", "POST /graphql", access, nil, 200, `{"tokens":false,"write":true}`},
 		{"own page", "POST /graphql", query, []string{"Origin: " + c.URL}, 200, "runs"},
 		{"by name", "POST /graphql", query, []string{"Host: localhost:8080"}, 200, "runs"},
 		{"by IPv6", "POST /graphql", query, []string{"Host: [::1]:8080"}, 200, "runs"},
@@ -114,6 +116,9 @@ func TestTokensGuardEveryRouteAndStayOutOfTheLog(t *testing.T) {
 		{"probe", "GET /readyz", "", nil, 200, "ready"},
 		{"preflight", "OPTIONS /graphql", "", []string{"Origin: https://any.example"}, 204, ""},
 		{"reader reads", "POST /graphql", query, []string{"Authorization: bearer " + reader, "Host: siting.example"}, 200, "runs"},
+		{"reader asks what it may do", "POST /graphql", access, []string{"Authorization: Bearer " + reader}, 200, `{"tokens":true,"write":false}`},
+		{"writer asks what it may do", "POST /graphql", access, []string{"Authorization: Bearer " + writer}, 200, `{"tokens":true,"write":true}`},
+		{"the map's code", "GET /assets/main.js", "", nil, 401, ""},
 		{"reader writes", "POST /graphql", mutation, []string{"Authorization: Bearer " + reader}, 403, "read-write"},
 		{"reader picks a mutation", "POST /graphql", `{"query": "query a { runs { id } } mutation b { cancel(id: 1) { id } }", "operationName": "b"}`, []string{"Authorization: Bearer " + reader}, 403, "read-write"},
 		{"writer writes", "POST /graphql", mutation, []string{"Authorization: Bearer " + writer}, 200, "there is no run 1"},

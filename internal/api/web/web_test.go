@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"os"
@@ -55,6 +56,7 @@ func TestSite(t *testing.T) {
 	t.Run("the documented queries", s.documented)
 	t.Run("GeoJSON", s.geoJSON)
 	t.Run("tiles", s.tiles)
+	t.Run("a run's map", s.runMap)
 	t.Run("refusals", s.refusals)
 	t.Run("reports", s.reports)
 	t.Run("in Chromium", s.inChromium)
@@ -107,6 +109,27 @@ func (s site) examples(t *testing.T) {
 	for _, example := range examples {
 		if failure := s.api(t).Do(example, nil).Get("solve.error"); failure != nil {
 			t.Error(failure)
+		}
+	}
+}
+
+func (s site) runMap(t *testing.T) {
+	reply := s.api(t).Do(`{ old: run(id: 1) { map { missing layers { name } } } new: run(id: 2) { map { missing bounds goal layers { name } bands { upTo label colour } } } }`, nil)
+	if got := fmt.Sprint(reply.Get("old.map")); got != "map[layers:[] missing:its layers were replaced by run 2 of the same name]" {
+		t.Errorf("a replaced run's map is %s", got)
+	}
+	if reply.Get("new.map.missing") != nil || reply.Get("new.map.goal") != 240.0 || !strings.Contains(fmt.Sprint(reply.Get("new.map.layers")), "three_more_streets") {
+		t.Errorf("the map is %v", reply.Get("new.map"))
+	}
+	bounds, _ := reply.Get("new.map.bounds").([]any)
+	if outside := pgtest.Value[int](t, s.pool, "SELECT count(*) FROM city.blocks WHERE NOT ST_Transform(geom, 4326) && ST_MakeEnvelope($1, $2, $3, $4, 4326)", bounds...); outside > 0 {
+		t.Errorf("%d blocks lie outside the bounds %v", outside, bounds)
+	}
+	report := s.get(t, "/runs/2/report", http.StatusOK)
+	for k := range 5 { // Some demand lies in each band up to the cutoff.
+		band, _ := reply.Get(fmt.Sprint("new.map.bands.", k)).(map[string]any)
+		if band["upTo"] != 60*float64(k+1) || !strings.Contains(report, fmt.Sprint(band["colour"])) || !strings.Contains(report, fmt.Sprint(band["label"])) {
+			t.Errorf("band %d is %v, which is not the report's", k, band)
 		}
 	}
 }

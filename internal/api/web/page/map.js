@@ -25,15 +25,15 @@ export async function openMap(container) {
   maplibre.setWorkerUrl(await workerAddress(container.dataset));
   /** @type {maplibre.StyleSpecification} */
   const style = {
-    version: 8, sources: Object.fromEntries(overlays.map(id => [id, {type: "geojson", data: nothing, maxzoom: 16}])),
+    version: 8, transition: {duration: 0}, sources: Object.fromEntries(overlays.map(id => [id, {type: "geojson", data: nothing, maxzoom: 16}])),
     layers: [{id: "paper", type: "background", paint: {"background-color": colours.paper}}],
   };
   if (container.dataset.tiles) {
     style.sources.basemap = {type: "raster", tiles: [container.dataset.tiles], tileSize: 256, maxzoom: 19};
-    style.layers.push({id: "basemap", type: "raster", source: "basemap", paint: {"raster-saturation": -0.6, "raster-opacity": 0.7}});
+    style.layers.push({id: "basemap", type: "raster", source: "basemap", paint: {"raster-saturation": -0.6, "raster-opacity": 0.7, "raster-fade-duration": 0}});
   }
   const map = new maplibre.Map({
-    container, style, maxZoom: 18, maxPitch: 0, dragRotate: false, attributionControl: false,
+    container, style, maxZoom: 18, maxPitch: 0, fadeDuration: 0, dragRotate: false, attributionControl: false,
     locale: {"Map.Title": "The map. Arrow keys pan, plus and minus zoom, and Enter picks the place in the middle."},
   });
   await map.once("style.load");
@@ -105,7 +105,7 @@ export class MapView {
       if (table && !map.getSource(source)) {
         map.addSource(source, {type: "vector", tiles: [`${base}layers/${encodeURIComponent(table)}/{z}/{x}/{y}.mvt`], maxzoom: 15});
       }
-      const specification = {...layer, source, ...table && {"source-layer": table}, ...layer.type === "line" && {layout: {"line-cap": "round", "line-join": "round"}}};
+      const specification = {...layer, source, ...table && {"source-layer": table}, ...layer.type === "line" && {layout: {"line-cap": "round", "line-join": "bevel"}}};
       if (!map.getLayer(layer.id)) map.addLayer(/** @type {maplibre.LayerSpecification} */ (specification), wanted[k + 1]?.id);
     }
   }

@@ -51,5 +51,5 @@ export function drawPlan(view, run, w, {showing, stations, changed, movable, ove
   view.overlay("streets", overlay?.streets);
   view.overlay("demand", overlay?.demand);
   const missed = {label: run.measures ? "unreached or turned away" : "not served", colour: colours.alert, shape: "dot"};
-  showLegend(layers.length > 0 ? {title: capital(w.costNoun), keys: [...classKeys(bands), missed, ...pinKeys]} : {title: "Stations", keys: pinKeys});
+  showLegend(layers.length > 0 ? {title: capital(run.measures?.calibrated ? "median time" : w.costNoun), keys: [...classKeys(bands), missed, ...pinKeys]} : {title: "Stations", keys: pinKeys});
 }

@@ -218,7 +218,7 @@ export class Plan {
     try {
       const arrivals = this.#movable ? await queries.nearest(this.#run, questionOf(this.#stations()), at) : this.#tabledArrivals(features);
       if (!card.isConnected) return;
-      fill(card, title, arrivalsCard(arrivals, goal, this.#w));
+      fill(card, title, arrivalsCard(arrivals, goal, this.#w), this.#run.measures?.calibrated && el("p", {}, "These are medians: half of responses take longer."));
       view.guide("trip", arrivals.slice(0, 1).map(site => [positionOf(site), at]));
     } catch (error) {
       fill(card, title, el("p", {}, sentence(messageOf(error))));

@@ -23,9 +23,6 @@ function basis(inputs, title, stationsAs) {
   return {share, scenario: {demand, stations, districts, travel, cutoff, output}};
 }
 
-/** @param {Record<string, any>} travel */
-const anywhere = travel => travel.straightLine ? undefined : {junctions: true};
-
 /** @param {Inputs} inputs @returns {Request} */
 function change(inputs) {
   const {form} = inputs, {scenario} = basis(inputs, "");
@@ -45,7 +42,7 @@ function change(inputs) {
 /** @param {Inputs} inputs @returns {Request} */
 function howMany(inputs) {
   const {scenario, share} = basis(inputs, "How many stations are needed", {none: "None: start afresh"});
-  const candidates = inputs.candidates("Any junction of the roads") ?? anywhere(scenario.travel);
+  const candidates = inputs.candidates("Any junction of the roads") ?? {junctions: true};
   const closable = scenario.stations && inputs.form.tick({id: "closable", label: "Today's stations may close"});
   const model = share < 1 ? {kind: "SET_COVER", share} : {kind: "SET_COVER", excludeUnreachable: true};
   return {kind: "SOLVE", request: {...scenario, stations: scenario.stations && {...scenario.stations, closable}, candidates, model}};

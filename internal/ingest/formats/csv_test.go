@@ -52,6 +52,7 @@ func TestEncodingsAndSeparators(t *testing.T) {
 		{name: "code pages that agree", file: encode(charmap.Windows1252, plain), want: want, says: "windows-1252"},
 		{name: "only Polish", file: encode(charmap.Windows1250, "a,n\nŁódź Śródmieście,1\n"), want: "Łódź Śródmieście|1"},
 		{name: "Portuguese or Romanian", file: encode(charmap.Windows1252, "a,n\nSão,1\n"), refusal: `"São" with --encoding windows-1252, "Săo" with --encoding windows-1250`},
+		{name: "two languages, or Polish", file: encode(charmap.Windows1252, "a,n\nPeña Inês,1\n"), refusal: `"Peña Inês" with --encoding windows-1252`},
 		{name: "Cyrillic", file: encode(charmap.Windows1251, "a,n\nМосква,1\n"), refusal: `"Москва" with --encoding windows-1251`},
 		{name: "a second byte that is a bar", file: encode(japanese.ShiftJIS, "a|n\nポスト|1\n"), flags: "--encoding cp932", want: "ポスト|1"},
 		{name: "stray byte", file: "a,n\nMüller Köln,1\nS\xe3o,2\n", refusal: "row 3: the file is UTF-8"},

@@ -166,6 +166,10 @@ func (s *source) findCodePage(ctx context.Context, declaredUTF8 bool) (name stri
 			names, readings = append(names, latin.name), append(readings, characters)
 		}
 	}
+	// Names from several western languages together may happen to spell another language in another code page.
+	if characters, ok := use.spells(charmap.Windows1252, []string{strings.Join(western, "")}); ok && len(names) == 1 && characters != readings[0] {
+		names = []string{"windows-1252", names[0]}
+	}
 	if len(names) == 1 && use.sound == 0 {
 		s.encoding, err = ingest.Encoding(names[0])
 		return names[0], err
@@ -180,7 +184,7 @@ func (s *source) findCodePage(ctx context.Context, declaredUTF8 bool) (name stri
 	for _, name := range names {
 		page, _ := ingest.Encoding(name) // Each is known.
 		if text, err := page.NewDecoder().String(use.first.text); err == nil {
-			choices = append(choices, fmt.Sprintf("%q with --encoding %s", text, name))
+			choices = append(choices, fmt.Sprintf("%q with --encoding %s", strings.TrimSuffix(text, "\ufffd"), name)) // The excerpt may end within a character.
 		}
 	}
 	return "", fault.Input("the file is not UTF-8, and does not show its code page; name it, or save the file as UTF-8. Row %d reads %s",

@@ -110,6 +110,10 @@ func (c *Cluster) prepare(ctx context.Context, port int) (err error) {
 			return err
 		}
 	}
+	leftovers, _ := fs.Glob(c.folder.FS(), stagingPrefix+"*") // The pattern is valid.
+	for _, name := range leftovers {
+		_ = c.folder.RemoveAll(name) // What stays is not in the way.
+	}
 	if err := c.findBinaries(ctx); err != nil {
 		return err
 	}
@@ -160,10 +164,6 @@ func (c *Cluster) pickPort(wanted int) (err error) {
 
 // initialise runs initdb aside and then moves its work into place, so that a cluster is whole or absent.
 func (c *Cluster) initialise(ctx context.Context) error {
-	leftovers, _ := fs.Glob(c.folder.FS(), stagingPrefix+"*") // The pattern is valid.
-	for _, name := range leftovers {
-		_ = c.folder.RemoveAll(name) // What stays is not in the way.
-	}
 	staging, password := stagingPrefix+rand.Text(), []byte(strings.ToLower(rand.Text()))
 	if err := c.folder.Mkdir(staging, 0o700); err != nil {
 		return err

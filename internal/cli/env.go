@@ -70,7 +70,12 @@ func (e *env) close() {
 }
 
 // read decodes and checks a JSON file, or standard input if path is "-".
-func (e *env) read(path string, target any) (err error) {
+func (e *env) read(path string, target any) error {
+	return e.readEdited(path, target, func(data []byte) []byte { return data })
+}
+
+// readEdited is read for a file whose text flags may change before it is checked.
+func (e *env) readEdited(path string, target any, edit func([]byte) []byte) (err error) {
 	var data []byte
 	if path == "-" {
 		path = "standard input"
@@ -82,7 +87,7 @@ func (e *env) read(path string, target any) (err error) {
 		return fault.Input("cannot read %s: %w; give the path of a JSON file, or - for standard input", path, cause.Err)
 	}
 	if err == nil {
-		err = decode.JSON(data, target)
+		err = decode.JSON(edit(data), target)
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)

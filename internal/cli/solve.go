@@ -22,12 +22,13 @@ import (
 
 type solveCommand struct {
 	Scenario string `arg:"" help:"A scenario as a JSON file, or - for standard input."`
+	questionFlags
 	runFlags
 }
 
 func (c solveCommand) Run(ctx context.Context, e *env) error {
 	var s scenario.Scenario
-	if err := e.read(c.Scenario, &s); err != nil {
+	if err := e.readEdited(c.Scenario, &s, c.apply); err != nil {
 		return err
 	}
 	return c.solve(ctx, e, &s)

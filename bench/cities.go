@@ -37,7 +37,7 @@ const (
 
 func maltaPlan(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 	summary, err := solveByGraphQL(ctx, b, pool, `{"name": "malta", "demand": {"table": "osm.demand"}, "stations": {"table": "osm.fire_stations"},
-		"candidates": {"table": "osm.candidates"}, "travel": `+osmRoads+`, "open": 11}`)
+		"candidates": {"table": "osm.candidates"}, "travel": `+osmRoads+`, "change": {"add": 3}}`)
 	if err != nil {
 		return err
 	}
@@ -50,9 +50,9 @@ func maltaPlan(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		return err
 	}
 	b.headline("Three more stations for Malta in %.1f s", summary.Seconds.Total)
-	b.say("Malta, as `examples/osm.sh` loads it: three stations more than its 8, asked through GraphQL. %s "+
+	b.say("Malta, as `examples/osm.sh` loads it: three stations more than its %d, asked through GraphQL. %s "+
 		"Of the %d buildings on Gozo, %d are served, and %d buildings in all are served from the other island: %s.",
-		describePlan(summary, "buildings"), gozo, served, crossing, verdict(crossing == 0 && served > 0))
+		len(summary.Open)-3, describePlan(summary, "buildings"), gozo, served, crossing, verdict(crossing == 0 && served > 0))
 	return nil
 }
 
@@ -70,7 +70,8 @@ const maltaSamples = `
 	FROM osm.squares JOIN osm.ways w ON w.osm_id = osm_way_id::bigint;
 	CREATE TABLE IF NOT EXISTS osm.main_vertices AS
 	SELECT id, the_geom AS geom FROM osm.ways_vertices_pgr
-	JOIN (SELECT node AS id, count(*) OVER (PARTITION BY component) AS size FROM pgr_strongComponents(` + maltaEdges + `)) c USING (id) WHERE size > 1000;
+	JOIN (SELECT node AS id, count(*) OVER (PARTITION BY component) AS size FROM pgr_strongComponents(` + maltaEdges + `)) c USING (id)
+	WHERE size > 1000 AND osm_id NOT IN (SELECT osm_id FROM osm.ways_vertices_pgr GROUP BY 1 HAVING count(*) > 1);
 	CREATE TABLE IF NOT EXISTS osm.sample_sites AS SELECT * FROM osm.main_vertices ORDER BY hashint8extended(id, 1) LIMIT 8;
 	CREATE TABLE IF NOT EXISTS osm.sample_demand AS SELECT * FROM osm.main_vertices ORDER BY hashint8extended(id, 2) LIMIT 500;
 	CREATE TABLE IF NOT EXISTS osm.turn_pairs AS
@@ -96,14 +97,15 @@ func maltaCosts(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		restricted = `{"roads": {"table": "osm.ways", "cost": "cost_s", "reverseCost": "reverse_cost_s", "restrictions": {"table": "osm.restrictions"}}}`
 		dijkstra   = `SELECT start_vid, end_vid, agg_cost FROM pgr_dijkstra(%s,
 			ARRAY(SELECT id FROM osm.sample_sites), ARRAY(SELECT id FROM osm.sample_demand)) WHERE edge = -1`
-		// Where two ways overlap, osm2pgrouting can give one the other's cost_s. And ogr2ogr misses a few ways.
-		atSameSpeeds = `'SELECT gid AS id, source, target, sign(cost_s) * length_m * 3.6 / maxspeed_forward AS cost,
-			sign(reverse_cost_s) * length_m * 3.6 / maxspeed_forward AS reverse_cost FROM osm.ways WHERE osm_id IN (SELECT id FROM osm.all_lines)'`
+		// Plain lines have no barriers and no ferries, and ogr2ogr misses a few ways.
+		atSameSpeeds = `'WITH nodes AS (SELECT osm_id, min(id) AS id FROM osm.ways_vertices_pgr GROUP BY 1)
+			SELECT gid AS id, a.id AS source, b.id AS target, sign(cost_s) * length_m * 3.6 / kph AS cost, sign(reverse_cost_s) * length_m * 3.6 / kph AS reverse_cost
+			FROM osm.ways w JOIN osm.all_lines l ON l.id = w.osm_id JOIN nodes a ON a.osm_id = source_osm JOIN nodes b ON b.osm_id = target_osm'`
 		// A route that pays the penalty has no way round its ban.
 		trsp = `SELECT start_vid, end_vid, CASE WHEN sum(cost) < 1e9 THEN sum(cost) ELSE 'Infinity' END FROM pgr_trsp(` + maltaEdges + `,
 			'SELECT id, path, 1e9::float8 AS cost FROM osm.restrictions', '%s') GROUP BY 1, 2`
 	)
-	b.say("Costs on Malta against pgRouting's own functions on the table from osm2pgrouting, between vertices.")
+	b.say("Costs on Malta against pgRouting's own functions on the imported table, between vertices.")
 	b.header("pgsiting", "Compared with", "Pairs", "Equal", "Lower", "Higher", "Greatest difference, s")
 	for _, c := range []struct {
 		name, against, points, by, query string

@@ -48,16 +48,17 @@ func (m *machine) osmCity(ctx context.Context, city string) (*pgxpool.Pool, erro
 	return pool, err
 }
 
+func osmScript() string { return filepath.Join(shareddata.Checkout(), "examples", "osm.sh") }
+
 // osmDumpPath names a dump after all that goes into it.
 func osmDumpPath(city, extract string) (string, error) {
-	examples := filepath.Join(shareddata.Checkout(), "examples")
-	inputs, err := filepath.Glob(filepath.Join(examples, "osm", "*.sql"))
+	inputs, err := filepath.Glob(filepath.Join(shareddata.Checkout(), "internal", "ingest", "osm", "*.go"))
 	if err != nil {
 		return "", err
 	}
 	hash := sha256.New()
 	hash.Write([]byte(osmLinesSQL))
-	for _, path := range append(inputs, extract) {
+	for _, path := range append(inputs, osmScript(), extract) {
 		data, err := os.ReadFile(path)
 		if err != nil {
 			return "", err
@@ -72,7 +73,7 @@ func osmDumpPath(city, extract string) (string, error) {
 	return filepath.Join(folder, fmt.Sprintf("%s-%x.dump", city, hash.Sum(nil)[:6])), os.MkdirAll(folder, 0o755)
 }
 
-// osmLinesSQL keeps the ways that osm2pgrouting took, with the speeds and directions that it gave them.
+// osmLinesSQL keeps the ways that the import took, with the speeds and directions that it gave them.
 const osmLinesSQL = `
 CREATE TABLE osm.lines AS
 SELECT w.*, l.geom
@@ -86,7 +87,7 @@ ANALYZE osm.lines`
 
 func loadExtract(ctx context.Context, pool *pgxpool.Pool, extract, dump string) error {
 	url := pool.Config().ConnString()
-	if err := runTool(ctx, pool, filepath.Join(shareddata.Checkout(), "examples", "osm.sh"), "--load-only", extract); err != nil {
+	if err := runTool(ctx, pool, osmScript(), "--load-only", extract); err != nil {
 		return err
 	}
 	if err := runTool(ctx, pool, "ogr2ogr", "-f", "PostgreSQL", ogrDatabase(pool), extract, "lines", "-where", "highway IS NOT NULL", "-nln", "osm.raw_lines", "-lco", "GEOMETRY_NAME=geom"); err != nil {

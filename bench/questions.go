@@ -18,7 +18,7 @@ func maltaQuestions(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	b.say("Malta's buildings and its 8 stations under MEDIAN, with no candidates given, so that every junction is one before thinning. "+
+	b.say("Malta's buildings and its fire stations under MEDIAN, with no candidates given, so that every junction is one before thinning. "+
 		"Each question is asked through GraphQL with no travel costs cached, and timed from tables to layers. The target is %d s.", target)
 	b.header("Question", "Candidates", "Routing, s", "Solving, s", "In all, s", "Target", "Proof")
 	slowest := 0.0

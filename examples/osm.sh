@@ -6,14 +6,13 @@ usage() {
     cat >&2 <<END
 usage: $0 [--load-only] EXTRACT [NEW_STATIONS]
 
-Loads the roads, turn restrictions, buildings and fire stations of EXTRACT (.osm.pbf, .osm or
+Loads the roads, turn restrictions, buildings and fire stations of EXTRACT (.osm.pbf, .osm, .osm.gz or
 .osm.bz2) into schema osm, and asks where NEW_STATIONS more (default 3) should stand.
 The database comes from DATABASE_URL or the PG* variables.
 END
     exit 2
 }
 fail() { echo "$0: $*" >&2; exit 1; }
-say() { echo "$*" >&2; }
 
 solve=true
 if [[ ${1:-} == --load-only ]]; then solve=false; shift; fi
@@ -22,71 +21,52 @@ extract=$1 new=${2:-3}
 [[ $new =~ ^[0-9]+$ ]] || usage
 [[ -r $extract ]] || fail "cannot read $extract"
 
-here=$(cd "$(dirname "$0")" && pwd)
-pgsiting=${PGSITING:-pgsiting}
-profile=${OSM2PGROUTING_CONFIG:-/usr/share/osm2pgrouting/mapconfig_for_cars.xml}
-for tool in psql osmium osm2pgrouting ogr2ogr; do
-    command -v $tool >/dev/null || fail "$tool is missing; install postgresql-client, osmium-tool, osm2pgrouting and gdal-bin"
-done
-! $solve || command -v "$pgsiting" >/dev/null || fail "pgsiting is not on the PATH; set PGSITING to the binary"
-
+root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# osm2pgrouting takes no URL, so all the tools get the connection through the PG* variables.
-url=${DATABASE_URL:-}
-if [[ $url =~ ^[a-z]+://[^:/@]*:([^@]*)@ || $url =~ [?\&]password=([^\&]*) ]]; then
-    printf -v PGPASSWORD %b "${BASH_REMATCH[1]//%/\\x}"
-    export PGPASSWORD
+# The binary is the one named, the one on the PATH, a fresh build of this checkout, or the one that came with this file.
+if [[ -n ${PGSITING:-} ]]; then
+    pgsiting=$PGSITING
+elif command -v pgsiting >/dev/null; then
+    pgsiting=pgsiting
+elif [[ -f $root/go.mod ]] && command -v go >/dev/null; then
+    pgsiting=$work/pgsiting
+    go -C "$root" build -buildvcs=false -o "$pgsiting" .
+elif [[ -f $root/pgsiting ]]; then
+    pgsiting=$root/pgsiting
+else
+    pgsiting=$root/bin/pgsiting
 fi
-connection=$(psql -X ${url:+"$url"} -c '\echo :HOST' -c '\echo :PORT' -c '\echo :USER' -c '\echo :DBNAME')
-{ read -r PGHOST; read -r PGPORT; read -r PGUSER; read -r PGDATABASE; } <<<"$connection"
-export PGHOST PGPORT PGUSER PGDATABASE
-sql() { psql -XqAt -v ON_ERROR_STOP=1 "$@"; }
-quietly() { "$@" >"$work/log" 2>&1 || { tail -n 20 "$work/log" >&2; fail "$1 failed"; }; }
+command -v "$pgsiting" >/dev/null || fail "pgsiting is not on the PATH; set PGSITING to the binary"
 
-sql -f "$here/osm/schema.sql"
-
-say "Loading roads"
-osmium tags-filter "$extract" w/highway -o "$work/roads.osm"
-# osm2pgrouting does not quote a password that it finds. Given an empty one, libpq reads the password file.
-if [[ -n ${PGPASSWORD:-} ]]; then
-    (umask 077; printf '*:*:*:*:%s\n' "$(sed 's/[\\:]/\\&/g' <<<"$PGPASSWORD")" >"$work/pgpass")
-    export PGPASSFILE=$work/pgpass
-    unset PGPASSWORD
+# The speeds are those of osm2pgrouting's profile for cars, or of the profile that OSM2PGROUTING_CONFIG names.
+speeds=motorway=130,motorway_link=130,trunk=110,trunk_link=110,primary=90,primary_link=90,secondary=90,secondary_link=90
+speeds+=,tertiary=90,tertiary_link=90,unclassified=90,residential=50,service=50,road=50,living_street=20
+if [[ -n ${OSM2PGROUTING_CONFIG:-} ]]; then
+    [[ -r $OSM2PGROUTING_CONFIG ]] || fail "cannot read $OSM2PGROUTING_CONFIG, which OSM2PGROUTING_CONFIG names"
+    # A class that the profile lacks is left out. Each record is one XML tag.
+    speeds=$(sed 's/=[0-9]*/=0/g' <<<"$speeds")$(awk -v RS='>' -v known=",$speeds,busway=,track=,pedestrian=,footway=,cycleway=,path=,bridleway=" '
+        function attribute(key, parts) {
+            if (!match($0, "[ \t\n]" key "=[\"\047][^\"\047]*")) return ""
+            split(substr($0, RSTART, RLENGTH), parts, /["\047]/)
+            return parts[2]
+        }
+        /<!--/ { comment = 1 }
+        comment { comment = $0 !~ /--$/; next }
+        /<tag_name/ { highway = attribute("name") == "highway" }
+        /<tag_value/ && highway && index(known, "," attribute("name") "=") {
+            printf ",%s=%s", attribute("name"), attribute("maxspeed") == "" ? 50 : attribute("maxspeed")
+        }' "$OSM2PGROUTING_CONFIG")
 fi
-quietly osm2pgrouting -f "$work/roads.osm" -c "$profile" --schema osm \
-    -h "$PGHOST" -p "$PGPORT" -U "$PGUSER" -d "$PGDATABASE" -W "''"
 
-say "Loading buildings and fire stations"
-osmium tags-filter "$extract" wr/building nwr/amenity=fire_station -o "$work/places.osm.pbf"
-for layer in points multipolygons; do
-    quietly ogr2ogr -f PostgreSQL PG: "$work/places.osm.pbf" $layer -nln "osm.raw_$layer" -lco GEOMETRY_NAME=geom
-done
-sql -f "$here/osm/places.sql"
-
-say "Loading turn restrictions"
-osmium tags-filter -R "$extract" r/type=restriction -f opl,add_metadata=false | sql -f "$here/osm/restrictions.sql"
-
-stations=$(sql -c 'SELECT count(*) FROM osm.fire_stations')
-sql >&2 <<'END'
-SELECT format('Schema osm has %s edges, %s turn bans, %s points of demand, %s fire stations and %s candidates.',
-    (SELECT count(*) FROM osm.ways), (SELECT count(*) FROM osm.restrictions), (SELECT count(*) FROM osm.demand),
-    (SELECT count(*) FROM osm.fire_stations), (SELECT count(*) FROM osm.candidates));
-END
+"$pgsiting" import --replace --stations fire --speed "$speeds" --scenario "$work/imported.json" -- "$extract" | sed '/^Saved the scenario/d' >&2
 $solve || exit 0
 
-existing=
-((stations == 0)) || existing='"stations": {"table": "osm.fire_stations"},'
-"$pgsiting" solve - <<END
-{
-  "name": "osm",
-  "demand": {"table": "osm.demand"},
-  $existing
-  "candidates": {"table": "osm.candidates"},
-  "travel": {"roads": {"table": "osm.ways", "cost": "cost_s", "reverseCost": "reverse_cost_s",
-                       "restrictions": {"table": "osm.restrictions"}}},
-  "model": {"kind": "MEDIAN"},
-  "open": $((stations + 10#$new))
-}
-END
+# The new stations are chosen among osm.candidates, which can be edited.
+if ((10#$new == 0)); then
+    grep -q '"stations"' "$work/imported.json" || fail "$extract has no fire station; ask for at least one new one"
+    "$pgsiting" solve "$work/imported.json" --name osm
+else
+    sed '1s/{/{"candidates": {"table": "osm.candidates"},/' "$work/imported.json" | "$pgsiting" solve - --name osm --add $((10#$new))
+fi

@@ -12,13 +12,16 @@ import (
 
 type importCommand struct {
 	File    string `arg:"" help:"A CSV file, an Excel workbook, an OpenStreetMap extract, a GeoPackage, a Shapefile, GeoJSON or a file geodatabase."`
-	Table   string `placeholder:"SCHEMA.NAME" help:"The table to make. Default: the file's name."`
+	Table   string `placeholder:"SCHEMA.NAME" help:"The table to make. Default: the file's name. For an extract, the schema of its tables; default: osm."`
 	Replace bool   `help:"Replace tables that an earlier import made, and any edits made to them."`
 	JSON    bool   `name:"json" help:"Print what was understood and written as JSON."`
 	ingest.Options
 }
 
 func (c importCommand) Run(ctx context.Context, e *env) error {
+	if err := c.checkScenarioFile(); err != nil {
+		return err
+	}
 	pool, err := e.connect(ctx)
 	if err != nil {
 		return err
@@ -32,6 +35,9 @@ func (c importCommand) Run(ctx context.Context, e *env) error {
 	if err != nil {
 		return err
 	}
+	if err := c.saveScenario(account.Scenario); err != nil {
+		return err
+	}
 	if c.JSON {
 		return e.printJSON(account)
 	}
@@ -39,7 +45,11 @@ func (c importCommand) Run(ctx context.Context, e *env) error {
 	if account.Scenario == nil {
 		return nil
 	}
-	fmt.Fprintln(e.stdout, "\nA scenario for these tables:")
+	if c.ScenarioFile != "" {
+		fmt.Fprintf(e.stdout, "\nSaved the scenario %s as %s. pgsiting solve runs it, and with --add 3 finds three more stations.\n", account.Scenario.Name, printable(c.ScenarioFile))
+		return nil
+	}
+	fmt.Fprintln(e.stdout, "\nA scenario for these tables, which --scenario FILE would save:")
 	return e.printJSON(account.Scenario)
 }
 

@@ -18,6 +18,8 @@ var (
 	// Imports of tables.
 	CellsDoubtful     = Code{"CELLS_DOUBTFUL", Medium}
 	PositionsDoubtful = Code{"POSITIONS_DOUBTFUL", High}
+	BuildingsTooFew   = Code{"BUILDINGS_TOO_FEW", High}
+	StationsUnmapped  = Code{"STATIONS_UNMAPPED", High}
 
 	// Travel.
 	DemandUnreached = Code{"DEMAND_UNREACHED", High}

@@ -15,7 +15,7 @@ func (j *Job) KeyCandidates(table string, names []string) ([]int, error) {
 		return []int{at}, err
 	}
 	wanted := []string{"id"}
-	for _, noun := range []string{table, j.stem()} {
+	for _, noun := range []string{table, j.Stem()} {
 		singular := strings.TrimSuffix(noun[strings.LastIndexByte(noun, '_')+1:], "s")
 		wanted = append(wanted, noun+"_id", singular+"_id", singular+"id", singular+"_no", singular+"_number", singular)
 	}

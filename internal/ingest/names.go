@@ -26,7 +26,7 @@ var (
 // and without a name it is called after the file.
 func (j *Job) Target(ctx context.Context) (schema, name string, err error) {
 	if j.Table == "" {
-		name = cmp.Or(j.stem(), "imported")
+		name = cmp.Or(j.Stem(), "imported")
 	} else if parts := qualifiedName.FindStringSubmatch(j.Table); parts != nil {
 		schema, name = unquote(parts[1]), unquote(parts[2])
 	}
@@ -107,8 +107,8 @@ func freeName(name string, taken map[string]bool) string {
 	return free
 }
 
-// stem is the file's name without its extensions, made plain.
-func (j *Job) stem() string { return PlainName(extensions.ReplaceAllString(filepath.Base(j.Path), "")) }
+// Stem is the file's name without its extensions, made plain.
+func (j *Job) Stem() string { return PlainName(extensions.ReplaceAllString(filepath.Base(j.Path), "")) }
 
 // Quoted lists names for a message, each in quotes.
 func Quoted(names []string) string {

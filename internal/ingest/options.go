@@ -30,6 +30,11 @@ type Options struct {
 	Geometry   string `name:"geometry" group:"Positions" placeholder:"COLUMN" help:"The one column that holds each position or shape."`
 	Order      string `name:"order" group:"Positions" placeholder:"ORDER" help:"The order of the coordinates in that column: lat-lon or lon-lat."`
 	NoGeometry bool   `name:"no-geometry" group:"Positions" help:"Make no geometry column."`
+
+	ScenarioFile string   `name:"scenario" group:"OpenStreetMap" placeholder:"FILE" help:"Save the scenario for the tables in this file."`
+	Speed        []string `name:"speed" group:"OpenStreetMap" placeholder:"CLASS=KPH" help:"The speed of a class of road where none is tagged, as in residential=30,track=15. 0 leaves the class out."`
+	Demand       string   `name:"demand" group:"OpenStreetMap" placeholder:"KIND" help:"What stands for the people: buildings, or streets. Default: buildings, unless there are next to none."`
+	Stations     string   `name:"stations" group:"OpenStreetMap" placeholder:"KIND" help:"The scenario's stations: fire or ambulance. Default: fire, if there are any."`
 }
 
 // check refuses options that a format would ignore.

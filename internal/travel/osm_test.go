@@ -9,11 +9,6 @@ import (
 )
 
 func TestOpenStreetMapExampleLoadsRestrictions(t *testing.T) {
-	for _, tool := range []string{"psql", "osmium", "osm2pgrouting", "ogr2ogr"} {
-		if _, err := exec.LookPath(tool); err != nil {
-			t.Skip(err)
-		}
-	}
 	pool := pgtest.New(t)
 	script := exec.CommandContext(t.Context(), "../../examples/osm.sh", "--load-only", "testdata/grid.osm")
 	script.Env = append(os.Environ(), "DATABASE_URL="+pool.Config().ConnString())

@@ -97,9 +97,10 @@ func (d *dump) scan(visit func(values []string) error) error {
 // unescaped returns the place of the first c that follows no backslash of its own, or -1. ogr2ogr escapes tabs and line ends so.
 func unescaped[T string | []byte](text T, c byte) int {
 	for at := 0; at < len(text); at++ {
-		if text[at] == c {
+		switch text[at] {
+		case c:
 			return at
-		} else if text[at] == '\\' {
+		case '\\':
 			at++
 		}
 	}

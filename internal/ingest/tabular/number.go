@@ -121,14 +121,14 @@ func parseDressed(cell string, decimal mark) (n number, negative, ok bool) {
 // parseDigits reads digits, perhaps in groups of three, with a fraction and an exponent.
 func parseDigits(text string, decimal mark) (n number, ok bool) {
 	var (
-		space          [40]byte
-		plain          = space[:0] // The number as Go writes it.
-		mantissa       int64
-		at, run        int // run counts the digits since the last mark.
-		grouped        byte
-		decimalMark    = ".,"[decimal]
-		thousandsMark  = ",."[decimal]
-		indian, digits = false, 0
+		space         [40]byte
+		plain         = space[:0] // The number as Go writes it.
+		mantissa      int64
+		at, run       int // run counts the digits since the last mark.
+		grouped       byte
+		decimalMark   = ".,"[decimal]
+		thousandsMark = ",."[decimal]
+		indian        bool
 	)
 	for ; at < len(text); at++ {
 		c := text[at]
@@ -147,7 +147,8 @@ func parseDigits(text string, decimal mark) (n number, ok bool) {
 		}
 		grouped, run = c, 0
 	}
-	if digits = len(plain); grouped != 0 && run != 3 {
+	digits := len(plain)
+	if grouped != 0 && run != 3 {
 		return n, false
 	}
 	if grouped == thousandsMark {

@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	latitudeWords  = []string{"lat", "latitude", "latitud", "latitudine", "breite", "breitengrad", "breedtegraad", "intptlat", "широта", "纬度", "緯度", "위도"}
+	latitudeWords  = []string{"lat", "latitude", "latitud", "latitudine", "breite", "breitengrad", "breedtegraad", "intptlat", "широта", "纬度", "緯度", "위도"} //nolint:misspell // One is Italian.
 	longitudeWords = []string{"lon", "lng", "long", "longitude", "longitud", "longitudine", "lange", "laenge", "langengrad", "laengengrad", "lengtegraad",
 		"intptlon", "intptlong", "долгота", "经度", "経度", "경도"}
 	degreeWords = slices.Concat(latitudeWords, longitudeWords)

@@ -59,9 +59,10 @@ const maxNesting = 16
 func parseShape(cell string) (shape geom.T, err error) {
 	depth := 0
 	for _, c := range []byte(cell) {
-		if c == ')' || c == ']' {
+		switch c {
+		case ')', ']':
 			depth--
-		} else if c == '(' || c == '[' {
+		case '(', '[':
 			if depth++; depth > maxNesting {
 				return nil, errors.New("it is nested too deeply")
 			}

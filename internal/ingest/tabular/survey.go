@@ -36,9 +36,9 @@ type evidence struct {
 	// marked cells have a mark for no value, and errors those of a formula that failed.
 	marked, errors tally
 	// other is the first cell that is of none of those kinds.
-	other    place
-	examples []string
-	categories
+	other      place
+	examples   []string
+	categories categories
 
 	// as is indexed by the decimal mark.
 	as [2]numberEvidence

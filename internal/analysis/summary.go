@@ -35,6 +35,8 @@ func (p *pipeline) summarise() {
 	p.summariseQuestions()
 	p.summarisePoints()
 	p.warnOfLowLoads()
+	p.warnOfFreeLegs()
+	p.warnOfUnits()
 	p.warnAsSolver(r.WarningDetails...)
 	if r.Stopped == solver.StatusTimeLimit && !s.Has(outcome.TimeLimit) {
 		p.Warn(outcome.TimeLimit.Warning("the search stopped at its time limit of %g s, so this is the best plan found by then; raise search.seconds to search further", p.Scenario.Search.Limit().Seconds()))

@@ -28,6 +28,13 @@ var (
 	LimitedAccess   = Code{"LIMITED_ACCESS", High}
 	RoadsDoubtful   = Code{"ROADS_DOUBTFUL", Medium}
 	CostsDoubtful   = Code{"COSTS_DOUBTFUL", High}
+	OneWayIgnored   = Code{"ONE_WAY_IGNORED", High}
+	NoRouteMarks    = Code{"NO_ROUTE_MARKS", Medium}
+	RoadsBroken     = Code{"ROADS_BROKEN", High}
+	OffRoadFree     = Code{"OFF_ROAD_FREE", High}
+	KeysDoubtful    = Code{"KEYS_DOUBTFUL", High}
+	MatchedByID     = Code{"MATCHED_BY_ID", Low}
+	Antimeridian    = Code{"ANTIMERIDIAN", High}
 	SpeedsAssumed   = Code{"SPEEDS_ASSUMED", Medium}
 	RulesIgnored    = Code{"RULES_IGNORED", Medium}
 	EngineSlow      = Code{"ENGINE_SLOW", Low}

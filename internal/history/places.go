@@ -54,6 +54,9 @@ func (r *reader) findPlaces() error {
 		return r.layer.Fault("geometry", "has no call anywhere near the stations in %s; check its SRID, and that longitude and latitude are not swapped", r.layer.Source)
 	}
 	r.Data.Demand, r.Data.Extent.Box, r.degrees = demand, boxOf(demand.Places, r.Data.SRID), nil
+	if r.Scenario == nil { // Otherwise the sites are the scenario's, and stay as they are.
+		r.Data.JoinAcrossAntimeridian()
+	}
 	return nil
 }
 

@@ -101,6 +101,7 @@ func (c *Calibration) learn(ctx context.Context, w *work, records *history.Recor
 	w.result.Warn(calibrate.Caveats(records, findings)...)
 	w.result.Warn(data.Warnings...)
 	w.result.Warn(costs.Warnings...)
+	w.result.Warn(costs.SnapWarnings(data.Demand)...)
 	tables, err := calibrationLayers(records, model, findings)
 	return &product{Result: publish.Result{SRID: data.SRID, Layers: append(tables, layers.SetAside(records, aside))}}, err
 }

@@ -84,7 +84,11 @@ func (f *frame) leave(shape db.Fragment, srid int) db.Fragment {
 	if srid == f.srid {
 		return shape
 	}
-	return "ST_Transform(" + shape + ", " + db.Int(srid) + ")"
+	shape = "ST_Transform(" + shape + ", " + db.Int(srid) + ")"
+	if srid == f.home.SRID && f.home.Degrees && f.home.NearAntimeridian() {
+		return catalog.Unbroken(shape)
+	}
+	return shape
 }
 
 func scaled(shape db.Fragment, by float64) db.Fragment {
@@ -112,13 +116,18 @@ func (f *frame) region(layer *catalog.Layer) db.Fragment {
 		return ""
 	}
 	corners := []db.Fragment{catalog.Float(box.XMin), catalog.Float(box.YMin), catalog.Float(box.XMax), catalog.Float(box.YMax)}
-	return "ST_MakeEnvelope(" + db.Join(corners, ", ") + ", 4326)"
+	region := "ST_MakeEnvelope(" + db.Join(corners, ", ") + ", 4326)"
+	if f.home.NearAntimeridian() && !f.home.BothSides() {
+		// What lies across longitude 180 is numbered a whole turn away.
+		return "ST_Collect(" + region + ", ST_Translate(" + region + ", " + catalog.Float(math.Copysign(360, -home.XMin)) + ", 0))"
+	}
+	return region
 }
 
 // nearby is a condition that holds for a layer's shapes that reach into the region.
 func (f *frame) nearby(layer *catalog.Layer) db.Fragment {
 	if region := f.region(layer); region != "" {
-		return layer.In(catalog.WGS84) + " && " + region
+		return "EXISTS (SELECT FROM ST_Dump(" + region + ") part WHERE " + layer.In(catalog.WGS84) + " && part.geom)"
 	}
 	return "true"
 }

@@ -31,7 +31,7 @@ func TestGridsAreInTrueMetres(t *testing.T) {
 	for _, c := range []struct {
 		lon, lat         float64
 		srid, neighbours int
-	}{{-76, 36.8, 32618, 6}, {-76, 36.8, 2284, 4}, {10.7, 60, 3857, 6}, {-76, -0.2, 4326, 4}, {151.2, -33.9, 3577, 4}, {180, -16.8, 3460, 6}} {
+	}{{-76, 36.8, 32618, 6}, {-76, 36.8, 2284, 4}, {10.7, 60, 3857, 6}, {-76, -0.2, 4326, 4}, {151.2, -33.9, 3577, 4}, {180, -16.8, 3460, 6}, {180, -16.8, 4326, 4}} {
 		l.exec(fmt.Sprintf("DROP TABLE town; CREATE TABLE town AS SELECT ST_Transform(ST_Expand(ST_Point(%g, %g, 4326), 0.012), %d) AS geom", c.lon, c.lat, c.srid))
 		l.run(`"candidates": {"area": {"table": "town"}, "grid": {"metres": 400, "shape": "` + map[int]string{4: "square", 6: "hexagon"}[c.neighbours] + `"}}`)
 		l.expect(`WITH p AS MATERIALIZED (SELECT fid, ST_SRID(geom) AS srid, ST_Transform(geom, 4326)::geography AS g FROM OUT)
@@ -40,6 +40,17 @@ func TestGridsAreInTrueMetres(t *testing.T) {
 				FROM p a JOIN p b ON a.fid <> b.fid AND ST_DWithin(a.g, b.g, 500) GROUP BY a.fid, a.srid) d`,
 			fmt.Sprintf("(%d,%d,t)", c.srid, c.neighbours))
 	}
+}
+
+func TestStepsAcrossLongitude180(t *testing.T) {
+	l := newLand(t)
+	l.exec(`CREATE TABLE isle AS SELECT 1 AS id, ST_MakeEnvelope(179.99, -16.81, 179.9999, -16.8, 4326) AS geom;
+		CREATE TABLE reef AS SELECT 1 AS id, ST_MakeEnvelope(-179.9999, -16.81, -179.99, -16.8, 4326) AS geom;
+		CREATE TABLE bridge AS SELECT 1 AS id, 'SRID=4326;LINESTRING(179.99 -16.8, -179.992 -16.8)'::geometry AS geom`)
+	l.run(`"candidates": {"area": {"table": "isle"}, "grid": {"metres": 100}, "near": {"table": "reef", "metres": 300}}`)
+	l.expect("SELECT (count(*) > 20, bool_and(ST_DWithin(o.geom::geography, reef.geom::geography, 301))) FROM OUT o, reef", "(t,t)")
+	l.run(`"lines": {"table": "bridge", "metres": 100}`)
+	l.expect("SELECT (count(*), max(ST_XMax(geom) - ST_XMin(geom)) < 0.001) FROM OUT", "(20,t)")
 }
 
 func TestZonesKeepTheirTotals(t *testing.T) {

@@ -25,7 +25,10 @@ func TestSanFranciscoIsReplayed(t *testing.T) {
 	run := api.Solve(`{"name": "now", "demand": {"table": "houses"}, "stations": {"table": "houses"}, "fleet": {"table": "engines", "station": "home", "type": "type"},
 		"travel": {` + roads + `, "calibration": "out"}, "simulation": {"replay": ` + records + `}, "output": {"areas": false, "streets": false}}`)
 	reply := api.Do(`query ($id: ID!) { run(id: $id) { summary { responses { days fit { sameUnit runsError shareError utilisationError poor } } } } }`, map[string]any{"id": run})
-	figure := func(name string) float64 { value, _ := reply.Get("run.summary.responses." + name).(float64); return value }
+	figure := func(name string) float64 {
+		value, _ := reply.Get("run.summary.responses." + name).(float64)
+		return value
+	}
 	t.Log(reply.Data)
 
 	const byUnit = ` FROM siting_results.now_units JOIN (SELECT unit, count(*) AS n, sum(date_part('epoch', available - dispatched)) / (12 * 86400) AS busy FROM cad GROUP BY unit) r ON unit = unit_id`

@@ -8,6 +8,7 @@ import (
 // Network holds the settings that roads and centrelines share.
 type Network struct {
 	Label        string        `json:"label,omitempty" doc:"The column of street names, by which sites with no label are named. Default: a column called name, fullname, street_name or the like, if there is one."`
+	Directed     *bool         `json:"directed,omitempty" doc:"True if each row is driven only from its start to its end, so that a two-way street has two rows, as OSMnx writes them. False says that rows with no reverse cost or one-way flag are meant to be two-way. Default: they are two-way, with a warning if the table suggests otherwise."`
 	Direction    Direction     `json:"direction,omitempty" doc:"Which way travel runs. Default: TO_DEMAND."`
 	SnapMetres   *float64      `json:"snapMetres,omitempty" min:"0" doc:"How far a point may lie from a usable road. Default: 1000."`
 	NoAccess     []Condition   `json:"noAccess,omitempty" doc:"Conditions, written as in where. A road that meets any of them, such as a motorway, a tunnel or a ferry, is driven, but no point joins it."`
@@ -25,13 +26,29 @@ type Roads struct {
 	Target      string `json:"target,omitempty" doc:"The column of each edge's end vertex. Default: target."`
 	Cost        string `json:"cost,omitempty" doc:"The column of costs from source to target; negative or NULL closes that direction. Default: cost."`
 	ReverseCost string `json:"reverseCost,omitempty" doc:"The column of costs from target to source. Default: reverse_cost; with no such column, roads are two-way."`
+	OneWay      string `json:"oneWay,omitempty" doc:"The column of one-way flags, as for centrelines. They close a direction whatever its cost."`
 	Network
 }
 
-// Centrelines is a table of plain lines. A line's speed is the first that it has of its speed
-// column, its class and speedKph.
+// Check implements decode.Checker.
+func (r *Roads) Check(path string) error { return r.checkDirected(path, r.ReverseCost, r.OneWay) }
+
+// IsDirected reports whether each row is one direction of a road.
+func (n *Network) IsDirected() bool { return n.Directed != nil && *n.Directed }
+
+func (n *Network) checkDirected(path, reverseCost, oneWay string) error {
+	if n.IsDirected() && reverseCost+oneWay != "" {
+		return fault.Input("%sdirected has each row driven one way, so it takes no reverseCost or oneWay; keep one or the other", path)
+	}
+	return nil
+}
+
+// Centrelines is a table of plain lines. A line has its own costs, or else a speed: the first that
+// it has of its speed column, its class and speedKph.
 type Centrelines struct {
 	Layer
+	Cost            string       `json:"cost,omitempty" doc:"The column of each whole line's cost as drawn, such as FT_MINUTES, in place of speeds. Negative or NULL closes that direction."`
+	ReverseCost     string       `json:"reverseCost,omitempty" doc:"The column of its cost the other way, such as TF_MINUTES. Default: reverse_cost; with no such column, the same as cost."`
 	SpeedKph        *float64     `json:"speedKph,omitempty" above:"0" doc:"The speed, in km/h, of every street that has none from speed or class."`
 	Speed           string       `json:"speed,omitempty" doc:"The column of speeds."`
 	SpeedUnit       SpeedUnit    `json:"speedUnit,omitempty" doc:"The unit of the speed column and of class speeds. Default: KPH."`
@@ -50,6 +67,10 @@ type Centrelines struct {
 // Check implements decode.Checker.
 func (c *Centrelines) Check(path string) error {
 	switch classes := len(c.ClassSpeeds) > 0 || c.ClassTable != nil; {
+	case c.Cost != "" && (c.SpeedKph != nil || c.Speed != "" || c.Class != ""):
+		return fault.Input("%scost is given with speeds; keep cost, or else speed, class and speedKph", path)
+	case c.Cost == "" && c.ReverseCost != "":
+		return fault.Input("%sreverseCost needs cost; name the column of costs as drawn too", path)
 	case c.Class != "" && !classes:
 		return fault.Input("%sclass has no speeds; add classSpeeds or classTable", path)
 	case c.Class == "" && classes:
@@ -57,7 +78,7 @@ func (c *Centrelines) Check(path string) error {
 	case (c.FromLevel == "") != (c.ToLevel == ""), c.Level != "" && c.FromLevel != "":
 		return fault.Input("%slevel, fromLevel and toLevel do not fit together; give level alone, or both of the others", path)
 	}
-	return nil
+	return c.checkDirected(path, c.ReverseCost, c.OneWay)
 }
 
 // ClassSpeed is the speed of one class of road.

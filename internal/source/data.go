@@ -31,10 +31,14 @@ type Data struct {
 	Hospitals []Hospital
 	// Districts is nil if the scenario has no such layer.
 	Districts *Districts
+	// UserKeys are read only for travel by a matrix.
+	UserKeys []UserKey
 	// OwnDistrict says that each site serves only the demand of its own district.
 	OwnDistrict bool
 	Warnings    []fault.Warning
 
+	// eastward is set if X is in degrees that count on past 180.
+	eastward   bool
 	districtAt func(x, y float64) string
 }
 
@@ -122,6 +126,9 @@ type Districts struct {
 	Shapes [][]byte
 
 	outlines []*outline
+	alignX   func(float64) float64
+	// eitherSide is set if a polygon may count on past longitude 180, though the places do not.
+	eitherSide bool
 }
 
 // Role tells existing stations from candidates.

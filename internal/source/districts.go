@@ -57,7 +57,8 @@ func (r *reader) districts(ctx context.Context, field string, spec *scenario.Dis
 
 // At returns the index of the first district that holds a point in Data.SRID, or -1.
 func (d *Districts) At(x, y float64) int {
-	return slices.IndexFunc(d.outlines, func(o *outline) bool { return o.covers(x, y) })
+	x = d.alignX(x)
+	return slices.IndexFunc(d.outlines, func(o *outline) bool { return o.covers(x, y) || d.eitherSide && o.covers(x+360, y) })
 }
 
 // locate gives a site with no district the one that it lies in.
@@ -79,9 +80,17 @@ func (r *reader) readDistricts(ctx context.Context, layer *catalog.Layer, labelC
 		shape              []byte
 		shapeless, unnamed offenders
 	)
-	districts := &Districts{KeyType: key.Type}
+	districts := &Districts{KeyType: key.Type, alignX: r.data.AlignX}
+	polygons := layer.ValidIn(r.data.SRID)
+	if r.data.eastward {
+		polygons = "ST_MakeValid(" + catalog.Eastward(layer.In(r.data.SRID)) + ")"
+	} else if r.data.Extent.Degrees && r.data.Extent.NearAntimeridian() && layer.BothSides() {
+		// The places are on one side, and a polygon may reach them from the other.
+		polygons = "ST_MakeValid(" + catalog.Unbroken(layer.In(r.data.SRID)) + ")"
+		districts.eitherSide = true
+	}
 	rows, _ := r.tables.Tx.Query(ctx, db.SQL("source.districts", layer.Parts(),
-		db.Parts{"key": key.Text, "order": key.Order, "label": labelSQL, "shape": layer.ValidIn(r.data.SRID)}))
+		db.Parts{"key": key.Text, "order": key.Order, "label": labelSQL, "shape": polygons}))
 	_, err = pgx.ForEachRow(rows, []any{&id, &name, &shape}, func() error {
 		if shape == nil {
 			shapeless.add(id)

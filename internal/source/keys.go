@@ -59,6 +59,17 @@ func (x *KeyIndex) Find(key string) int32 {
 	return number
 }
 
+// Has reports whether Find would find a key, and leaves Unknown as it is.
+func (x *KeyIndex) Has(key string) bool {
+	_, asked := x.others[key]
+	unknown := x.Unknown
+	found := x.Find(key) >= 0
+	if x.Unknown = unknown; !asked {
+		delete(x.others, key)
+	}
+	return found
+}
+
 func (x *KeyIndex) loosen(key string, number int32) {
 	if _, taken := x.loose[x.plain(key)]; taken {
 		number = -1

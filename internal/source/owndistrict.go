@@ -77,7 +77,7 @@ func closestDistrict(demand *Demand) func(x, y float64) string {
 	index := sync.OnceFunc(func() {
 		var points kdtree.Points
 		for i, place := range demand.Places {
-			if len(points) == 0 && place.X == place.Lon && place.Y == place.Lat {
+			if len(points) == 0 && math.Abs(math.Remainder(place.X-place.Lon, 360)) < 1e-9 && place.Y == place.Lat {
 				aspect = math.Cos(place.Lat * math.Pi / 180)
 			}
 			at := [2]float64{place.X * aspect, place.Y}

@@ -65,6 +65,7 @@ func (d *Data) Locate(ctx context.Context, q db.Querier, field string, longitude
 	} else if err != nil {
 		return place, fmt.Errorf("transforming %s: %w", field, err)
 	}
+	place.X = d.AlignX(place.X)
 	return place, nil
 }
 

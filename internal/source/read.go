@@ -49,6 +49,7 @@ func Read(ctx context.Context, tables *catalog.Catalog, s *scenario.Scenario) (*
 	if err := r.partDemand(ctx, s); err != nil {
 		return nil, err
 	}
+	r.data.JoinAcrossAntimeridian()
 	if s.Districts != nil {
 		if err := r.districts(ctx, "districts", s.Districts); err != nil {
 			return nil, err

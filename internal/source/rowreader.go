@@ -98,6 +98,14 @@ func (s *rowReader) read(ctx context.Context, r *reader) (err error) {
 	if s.key, err = s.Key(ctx); err != nil {
 		return err
 	}
+	if r.byMatrix {
+		userKeys := s.selectUserKeys()
+		defer func() {
+			if err == nil {
+				r.data.UserKeys = append(r.data.UserKeys, userKeys()...)
+			}
+		}()
+	}
 	query, cells, err := s.query(ctx, r.data.SRID)
 	if err != nil {
 		return err

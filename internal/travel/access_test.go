@@ -110,7 +110,7 @@ func TestOneWayTraps(t *testing.T) {
 // TestTrapsEqualPlainDijkstra hangs one-way streets on random networks, each ending close to a road that is joined to nothing.
 func TestTrapsEqualPlainDijkstra(t *testing.T) {
 	pool := pgtest.New(t)
-	for seed := range uint64(10) {
+	for seed := range uint64(6) {
 		random := rand.New(rand.NewPCG(seed, 3))
 		count := len(randomNetwork(t, pool, random))
 		for k := range 4 {

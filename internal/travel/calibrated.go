@@ -181,6 +181,8 @@ func (t *Travel) Source() calibration.Source {
 	case *byRoad:
 		if s.Name = "the centrelines of " + m.Table; t.settings.Roads != nil {
 			s.Name = "the roads in " + in(m.Table, t.settings.Roads.Cost)
+		} else if cost := t.settings.Centrelines.Cost; cost != "" {
+			s.Name = "the centrelines in " + in(m.Table, cost)
 		}
 		if kph := t.settings.Network().OffRoadKph; kph != nil {
 			s.Name += fmt.Sprintf(" with %g km/h off the road", *kph)

@@ -20,7 +20,7 @@ func (t *Travel) Digest() (sum source.Digest) {
 			for at := range p.Edges {
 				e := &p.Edges[at]
 				var road source.Digest
-				road.Add(float64(k), e.Forward, e.Backward)
+				road.Add(float64(k), e.Forward, e.Backward, float64(e.Access))
 				for _, point := range e.Line {
 					road.Add(point.X, point.Y)
 				}

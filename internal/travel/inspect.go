@@ -65,6 +65,12 @@ type Inspection struct {
 	Metres, MainMetres float64
 }
 
+// The default Thresholds, which a run's own warnings go by.
+const (
+	NearMissMetres = 5.0
+	FarSnapMetres  = 200.0
+)
+
 // Thresholds say, in metres, how wide a near miss may be and how long a snap must be to count.
 type Thresholds struct{ NearMiss, FarSnap float64 }
 
@@ -124,7 +130,7 @@ func (t *Travel) inspectRoads(ctx context.Context, r *byRoad, limits Thresholds,
 			case network.Island:
 				add(Island, k, fmt.Sprintf("in network %d", e.Component+1))
 			}
-			if detail := t.oddSpeed(e); detail != "" {
+			if detail := oddSpeed(e, r.Unit.Seconds()); detail != "" {
 				add(ImpossibleSpeed, k, detail)
 			}
 		}
@@ -135,7 +141,8 @@ func (t *Travel) inspectRoads(ctx context.Context, r *byRoad, limits Thresholds,
 	for _, k := range r.StrayEnds {
 		add(StrayEnd, k, "ends far from its vertex")
 	}
-	for _, miss := range first.NearMisses(limits.NearMiss) {
+	misses, _ := first.NearMisses(limits.NearMiss)
+	for _, miss := range misses {
 		lines = append(lines, plane.Line{miss.At})
 		found.Findings = append(found.Findings, Finding{Problem: NearMiss, Role: "ROAD", Key: r.Keys[first.Edges[miss.Edge].Row], Metres: miss.Metres,
 			Detail: fmt.Sprintf("ends %s from road %s", t.length(math.Round(miss.Metres*100)/100), r.Keys[first.Edges[miss.Other].Row])})
@@ -164,15 +171,15 @@ func (found *Inspection) total(n *network.Network) {
 	found.Edges, found.Networks = len(n.Edges), len(networks)
 }
 
-// oddSpeed describes an edge's speed if it is impossible. Very short edges are let off, since
+// oddSpeed describes an edge's speed if it is impossible, given the seconds in a unit of cost. Very short edges are let off, since
 // rounding and junction delays swamp their speed.
-func (t *Travel) oddSpeed(e *network.Edge) string {
+func oddSpeed(e *network.Edge, seconds float64) string {
 	const leastMetres, leastKph, mostKph = 20, 1, 200
-	if t.Unit.Seconds() == 0 || e.Metres < leastMetres {
+	if seconds == 0 || e.Metres < leastMetres {
 		return ""
 	}
 	for _, cost := range [2]float64{e.Forward, e.Backward} {
-		switch kph := 3.6 * e.Metres / (cost * t.Unit.Seconds()); {
+		switch kph := 3.6 * e.Metres / (cost * seconds); {
 		case cost == 0:
 			return "takes no time"
 		case !math.IsInf(cost, 1) && (kph < leastKph || kph > mostKph):

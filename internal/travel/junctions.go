@@ -177,7 +177,7 @@ func (r *byRoad) placesOf(ctx context.Context, q db.Querier, junctions []network
 	}
 	places := make([]source.Place, len(points))
 	for k, p := range points {
-		places[k] = source.Place{X: p.X, Y: p.Y, Lon: degrees[k].X, Lat: degrees[k].Y}
+		places[k] = source.Place{X: r.alignX(p.X), Y: p.Y, Lon: catalog.LongitudeNear(degrees[k].X, 0), Lat: degrees[k].Y}
 	}
 	return places, nil
 }

@@ -14,15 +14,20 @@ import (
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/source"
 	"github.com/pgsiting/pgsiting/internal/source/catalog"
+	"github.com/pgsiting/pgsiting/internal/travel/noroute"
 )
 
 // matrix is a table of costs. It numbers the keys of all the scenario's tables of demand together.
 type matrix struct {
 	name    string
 	numbers map[string]int32
+	// userKeys has, for a table of demand that the matrix knows by another column than its key, that column's values.
+	userKeys map[*source.Demand][]string
 	// demands[site] lists those with a row in the table, and costs[period][site] their costs or +Inf.
 	demands [][]int32
 	costs   [][][]float64
+	// swapped is set if the columns of keys seem to be the wrong way round.
+	swapped bool
 }
 
 func (t *Travel) loadMatrix(ctx context.Context, tables *catalog.Catalog) (*matrix, error) {
@@ -31,93 +36,91 @@ func (t *Travel) loadMatrix(ctx context.Context, tables *catalog.Catalog) (*matr
 	if err != nil {
 		return nil, err
 	}
-	r := &matrixReader{Travel: t, table: table}
-	query, err := r.query(ctx)
+	r := &matrixReader{Travel: t, table: table, tx: tables.Tx}
+	if r.isWide() {
+		err = r.readWide(ctx)
+	} else {
+		err = r.readLong(ctx, nil)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if err := r.index(); err != nil {
-		return nil, err
-	}
-	var site, demand, role pgtype.Text
-	costs, targets := make([]pgtype.Float8, len(t.periods)), []any{&site, &demand, &role}
-	for p := range costs {
-		targets = append(targets, &costs[p])
-	}
-	rows, _ := tables.Tx.Query(ctx, query)
-	read, err := pgx.ForEachRow(rows, targets, func() error { return r.add(site.String, demand.String, role.String, costs) })
-	if err != nil {
-		return nil, table.Explain(err)
-	}
-	if read.RowsAffected() == 0 {
+	if r.rows == 0 {
 		return nil, table.RequireRows(ctx)
 	}
-	return r.matrix, r.report()
+	r.closeMarked()
+	return r.matrix, r.report(ctx)
 }
 
 type matrixReader struct {
 	*Travel
 	*matrix
-	table        *catalog.Table
+	table *catalog.Table
+	tx    db.Querier
+	// In a wide table, site or demand is nil.
 	site, demand *catalog.Column
 	// siteKeys and demandKeys find the keys of the scenario's tables. sites lists those with each key.
 	siteKeys, demandKeys *source.KeyIndex
 	sites                [][]int
 	negative             []string
-	pairs                int64
+	rows, pairs          int64
 }
 
-func (r *matrixReader) query(ctx context.Context) (query string, err error) {
+// readLong reads a table with a row for each pair. Vet, if not nil, may refuse a row.
+func (r *matrixReader) readLong(ctx context.Context, vet func(site, demand string, costs []pgtype.Float8) error) (err error) {
 	settings := r.settings.Matrix
 	if r.site, err = r.table.Column("site", cmp.Or(settings.Site, "site")); err != nil {
-		return "", err
+		return r.adviseWide(err)
 	}
 	if r.demand, err = r.table.Column("demand", cmp.Or(settings.Demand, "demand")); err != nil {
-		return "", err
+		return r.adviseWide(err)
 	}
-	role := db.Fragment("NULL::text")
-	if settings.Role != "" {
-		column, err := r.table.Column("role", settings.Role)
-		if err != nil {
-			return "", err
-		}
-		role = "upper(" + column.Trimmed() + ")"
-	}
-	costs := make([]db.Fragment, len(r.periods))
+	names := make([]string, len(r.periods))
 	for p, period := range r.periods {
-		if costs[p], err = r.table.Number(ctx, "cost", cmp.Or(period.Cost, settings.Cost, "cost")); err != nil {
-			return "", err
-		}
+		names[p] = cmp.Or(period.Cost, settings.Cost, "cost")
 	}
-	return db.SQL("travel.matrix", r.table.Parts(), db.Parts{"site": r.site.Text(), "demand": r.demand.Text(), "role": role, "costs": db.Join(costs, ", ")}), nil
+	if err := r.index(ctx); err != nil {
+		return err
+	}
+	return r.scan(ctx, names, func(site, demand, role string, costs []pgtype.Float8) error {
+		if vet != nil {
+			if err := vet(site, demand, costs); err != nil {
+				return err
+			}
+		}
+		return r.add(site, demand, role, costs)
+	})
 }
 
-func (r *matrixReader) index() error {
-	sites := r.data.Sites
-	r.siteKeys, r.demandKeys = source.NewKeyIndex(), source.NewKeyIndex()
-	for _, demand := range append([]*source.Demand{r.data.Demand, r.data.Recorded}, r.data.PartDemand...) {
-		for i := 0; demand != nil && i < len(demand.Keys); i++ {
-			r.demandKeys.Add(demand.Keys[i], demand.KeyType != "text" || r.demand.IsNumber())
+// scan visits each row, with the costs in some columns.
+func (r *matrixReader) scan(ctx context.Context, names []string, visit func(site, demand, role string, costs []pgtype.Float8) error) (err error) {
+	parts := db.Parts{"site": "NULL::text", "demand": "NULL::text", "role": "NULL::text"}
+	if r.site != nil {
+		parts["site"] = r.site.Text()
+	}
+	if r.demand != nil {
+		parts["demand"] = r.demand.Text()
+	}
+	if name := r.settings.Matrix.Role; name != "" {
+		column, err := r.table.Column("role", name)
+		if err != nil {
+			return err
 		}
+		parts["role"] = "upper(" + column.Trimmed() + ")"
 	}
-	var shared []string
-	for j, site := range sites {
-		number := r.siteKeys.Add(site.Key, r.data.SiteKeyType != "text" || r.site.IsNumber())
-		if int(number) == len(r.sites) {
-			r.sites = append(r.sites, nil)
-		} else if other := sites[r.sites[number][0]]; other.X != site.X || other.Y != site.Y {
-			shared = append(shared, site.Key)
+	var site, demand, role pgtype.Text
+	columns, costs, targets := make([]db.Fragment, len(names)), make([]pgtype.Float8, len(names)), []any{&site, &demand, &role}
+	for k, name := range names {
+		if columns[k], err = r.table.Cost(ctx, "cost", name); err != nil {
+			return err
 		}
-		r.sites[number] = append(r.sites[number], j)
+		targets = append(targets, &costs[k])
 	}
-	if len(shared) > 0 && r.settings.Matrix.Role == "" {
-		return r.table.Fault("role", "cannot tell the stations from the candidates that have the same keys (%s); add a column that holds STATION or CANDIDATE, and name it in role", fault.Few(shared))
-	}
-	r.matrix = &matrix{name: r.table.Name, numbers: r.demandKeys.Numbers, demands: make([][]int32, len(sites))}
-	for range r.periods {
-		r.costs = append(r.costs, make([][]float64, len(sites)))
-	}
-	return nil
+	parts["costs"] = db.Join(columns, ", ")
+	rows, _ := r.tx.Query(ctx, db.SQL("travel.matrix", r.table.Parts(), parts))
+	read, err := pgx.ForEachRow(rows, targets, func() error { return visit(site.String, demand.String, role.String, costs) })
+	r.rows = read.RowsAffected()
+	return r.table.Explain(err)
 }
 
 func (r *matrixReader) add(siteKey, demandKey, role string, costs []pgtype.Float8) error {
@@ -148,20 +151,55 @@ func (r *matrixReader) add(siteKey, demandKey, role string, costs []pgtype.Float
 	return nil
 }
 
-func (r *matrixReader) report() error {
+// closeMarked takes out the costs that are marks for no route: numbers such as 999999 that are five
+// times the greatest of the others, or are above it and come again and again.
+func (r *matrixReader) closeMarked() {
+	const factor, often = 5, 3
+	var (
+		closed  int
+		example float64
+	)
+	for _, period := range r.costs {
+		greatest, counts := 0.0, map[float64]int{}
+		for _, costs := range period {
+			for _, cost := range costs {
+				if noroute.LooksLikeMark(cost) {
+					counts[cost]++
+				} else if !math.IsInf(cost, 1) {
+					greatest = max(greatest, cost)
+				}
+			}
+		}
+		for j := 0; len(counts) > 0 && greatest > 0 && j < len(period); j++ {
+			for k, cost := range period[j] {
+				if cost > greatest && (counts[cost] >= often || counts[cost] > 0 && cost > factor*greatest) {
+					closed, example, period[j][k] = closed+1, cost, math.Inf(1)
+				}
+			}
+		}
+	}
+	if closed > 0 {
+		r.Warnings = append(r.Warnings, r.table.Warning(fault.NoRouteMarks, "cost", "has costs such as %s for %s, which are taken as marks for no route; write NULL to say so", noroute.Words(example), fault.Count(closed, "pair")))
+	}
+}
+
+func (r *matrixReader) report(ctx context.Context) error {
 	if len(r.negative) > 0 {
-		return r.table.Fault("cost", "has negative costs in column %q (%s); write NULL for a pair that cannot be served", cmp.Or(r.settings.Matrix.Cost, "cost"), fault.Few(r.negative))
+		return r.table.Fault("cost", "has negative costs (%s); write NULL for a pair that cannot be served", fault.Few(r.negative))
+	}
+	if err := r.checkSwapped(ctx); err != nil {
+		return err
 	}
 	if r.pairs == 0 {
-		return r.table.Fault("", "has no row for a known site and a known demand; columns %q and %q must hold the keys of those tables, such as %q and %q",
-			r.site.Name, r.demand.Name, r.data.Sites[0].Key, r.data.Demand.Keys[0])
+		return r.table.Fault("", "has no row for a known site and a known demand; %s and %s must hold the keys of those tables, such as %q and %q, or else name the columns that they refer to in each table's id",
+			keysIn(r.site), keysIn(r.demand), r.data.Sites[0].Key, r.data.Demand.Keys[0])
 	}
 	for _, side := range []struct {
 		setting string
 		column  *catalog.Column
 		keys    *source.KeyIndex
 	}{{"site", r.site, r.siteKeys}, {"demand", r.demand, r.demandKeys}} {
-		if unknown := side.keys.Unknown; len(unknown) > 0 {
+		if unknown := side.keys.Unknown; len(unknown) > 0 && side.column != nil && !r.swapped {
 			slices.Sort(unknown)
 			r.warn(fault.RowsSkipped, "%v", r.table.Fault(side.setting, "has rows for %s in column %q (%s), which are ignored",
 				fault.Count(len(unknown), "unknown id"), side.column.Name, fault.Few(unknown)))
@@ -177,7 +215,7 @@ func (r *matrixReader) report() error {
 			differing = append(differing, site.Name())
 		}
 	}
-	if len(idle) > 0 {
+	if len(idle) > 0 && !r.swapped {
 		r.warn(fault.SiteUnusable, "%v", r.table.Fault("site", "has no row for %s (%s), so nothing is served from there", fault.Count(len(idle), "site"), fault.Few(idle)))
 	}
 	if len(differing) > 0 {
@@ -207,10 +245,18 @@ func (m *matrix) mergeRepeats(site int, place []int) (differed bool) {
 	return differed
 }
 
+// keysOf returns the keys that the matrix knows a table of demand by.
+func (m *matrix) keysOf(demand *source.Demand) []string {
+	if keys, ok := m.userKeys[demand]; ok {
+		return keys
+	}
+	return demand.Keys
+}
+
 // rowsOf returns the row in a table of demand that has each number, or -1.
 func (m *matrix) rowsOf(demand *source.Demand) []int32 {
 	rows := slices.Repeat([]int32{-1}, len(m.numbers))
-	for i, key := range demand.Keys {
+	for i, key := range m.keysOf(demand) {
 		if number, ok := m.numbers[key]; ok {
 			rows[number] = int32(i)
 		}

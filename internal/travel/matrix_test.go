@@ -14,6 +14,11 @@ func TestMatrix(t *testing.T) {
 	const by, table = `{"matrix": {"table": "extra"}}`, `CREATE TABLE extra AS SELECT * FROM (VALUES (1, 1, 5::float8), (1, 2, 6), (2, 1, 7), (2, 2, 0)) m (site, demand, cost)`
 	clean, without := []float64{5, 6, 7, 0}, []float64{5, 6, none, 0}
 	set := func(cost string) string { return `UPDATE extra SET cost = ` + cost + ` WHERE cost = 7` }
+	const loaded = `ALTER TABLE demand ADD ogc_fid int; UPDATE demand SET ogc_fid = id; ALTER TABLE demand ADD PRIMARY KEY (ogc_fid);`
+	crossed := []float64{6, 5, 0, 7}
+	wide := func(columns, rows string) string {
+		return `DROP TABLE extra; CREATE TABLE extra AS SELECT * FROM (VALUES ` + rows + `) m (` + columns + `)`
+	}
 	examples := []example{
 		{name: "clean", want: clean},
 		{name: "missing pair", setup: `DELETE FROM extra WHERE cost = 7`, want: without},
@@ -34,6 +39,25 @@ func TestMatrix(t *testing.T) {
 		{name: "wide keys", setup: `ALTER TABLE demand ALTER id TYPE bigint USING id + 9007199254740992; ALTER TABLE extra ALTER demand TYPE numeric USING demand + 9007199254740992.0`, want: clean},
 		{name: "no geometry", setup: `ALTER TABLE demand DROP geom; ALTER TABLE sites DROP geom`, want: clean},
 		{name: "nothing known", setup: `UPDATE extra SET site = site + 10`, refusal: "no row for a known site"},
+		{name: "NA", setup: `ALTER TABLE extra ALTER cost TYPE text; UPDATE extra SET cost = ' NA' WHERE cost = '7'`, want: without},
+		{name: "#N/A", setup: `ALTER TABLE extra ALTER cost TYPE text; UPDATE extra SET cost = '#N/A' WHERE cost = '7'`, want: without},
+		{name: "other text", setup: `ALTER TABLE extra ALTER cost TYPE text; UPDATE extra SET cost = '7,5' WHERE cost = '7'`, refusal: `such as "7,5"`},
+		{name: "mark", setup: set("999999"), want: without, warning: "such as 999999 for 1 pair"},
+		{name: "a round cost among its like", setup: `UPDATE extra SET cost = 20000 * cost`, want: []float64{1e5, 1.2e5, 1.4e5, 0}},
+		{name: "swapped", setup: `UPDATE demand SET id = id + 10; UPDATE extra SET site = demand + 10, demand = site`, refusal: `set "site": "demand" and "demand": "site"`},
+		{name: "swapped, and fits in part", setup: `DELETE FROM sites WHERE id = 2; DELETE FROM extra WHERE demand = 2`, want: []float64{5, none}, warning: "seems to have its columns swapped"},
+		{name: "holds the user's id", setup: loaded + `UPDATE demand SET id = 30 - 10 * id; UPDATE extra SET demand = 10 * demand`, want: crossed, warning: `is matched with column "id" of public.demand`},
+		{name: "holds the row number", setup: loaded + `UPDATE demand SET id = 30 - 10 * id`, want: clean},
+		{name: "fits both", setup: loaded + `UPDATE demand SET id = 3 - id`, want: crossed, warning: `fits both column "id" of public.demand and its key "ogc_fid"`},
+		{name: "named after the row number", setup: loaded + `UPDATE demand SET id = 3 - id; ALTER TABLE extra RENAME demand TO to_fid`, travel: `{"matrix": {"table": "extra", "demand": "to_fid"}}`, want: clean},
+		{name: "the two agree", setup: loaded, want: clean},
+		{name: "the stations' id", setup: strings.ReplaceAll(loaded, "demand", "sites") + `UPDATE sites SET id = 3 - id`, want: []float64{7, 0, 5, 6}, warning: "stations.id"},
+		{name: "wide", setup: wide(`demand, "1", "2"`, `(1, 5, 7), (2, 6, 0)`), want: clean},
+		{name: "wide, a row for each site", setup: wide(`site, "X1", "X2"`, `(1, '5', 6), (2, 'NA', 0)`), want: without},
+		{name: "wide, with a column of names", setup: wide(`block, station_1, station_2, pop1`, `(1, 5, 7, 0), (2, 6, 0, 0)`), travel: `{"matrix": {"table": "extra", "demand": "block"}}`, want: clean, warning: "named after none (pop1)"},
+		{name: "wide, with text keys", setup: `ALTER TABLE sites ALTER id TYPE text USING 'Station ' || chr(64 + id);` + wide(`demand, station_a, station_b`, `(1, 5, 7), (2, 6, 0)`), want: clean},
+		{name: "wide, with no side named", setup: wide(`block, "1", "2"`, `(1, 5, 7)`), refusal: "name only its column of demand keys"},
+		{name: "wide, with no key in a heading", setup: wide(`demand, origin, minutes`, `(1, 5, 7)`), refusal: `has no column "site"`},
 		{name: "empty", setup: `DELETE FROM extra`, refusal: "travel.matrix"},
 		{name: "periods and turnout", setup: `ALTER TABLE extra ADD peak float8; UPDATE extra SET peak = nullif(2 * cost, 0)`, want: []float64{6, 11, 7, 13, 8, 15, 1, none},
 			travel: `{"turnout": 1, "matrix": {"table": "extra"}, "periods": [{"name": "a", "share": 0.5}, {"name": "b", "share": 0.5, "cost": "peak"}]}`},

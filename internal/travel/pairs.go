@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
@@ -29,25 +28,19 @@ func Reliabilities(ctx context.Context, tables *catalog.Catalog, spec *scenario.
 		return nil, nil, err
 	}
 	layout := &scenario.Matrix{Site: spec.Site, Demand: spec.Demand, Cost: column, Role: spec.Role}
-	r := &matrixReader{Travel: &Travel{settings: scenario.Travel{Matrix: layout}, data: data, periods: make([]scenario.Period, 1)}, table: table}
-	query, err := r.query(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	if err := r.index(); err != nil {
-		return nil, nil, err
-	}
-	var site, demand, role pgtype.Text
-	value := make([]pgtype.Float8, 1)
-	rows, _ := tables.Tx.Query(ctx, query)
-	if _, err := pgx.ForEachRow(rows, []any{&site, &demand, &role, &value[0]}, func() error {
+	r := &matrixReader{Travel: &Travel{settings: scenario.Travel{Matrix: layout}, data: data, periods: make([]scenario.Period, 1)}, table: table, tx: tables.Tx}
+	if err := r.readLong(ctx, func(site, demand string, value []pgtype.Float8) error {
 		if chance := value[0].Float64; value[0].Valid && !(chance >= 0 && chance <= 1) {
-			return table.Fault("reliability", "has %g in column %q, for site %s and demand %s; write a fraction from 0 to 1", chance, column, site.String, demand.String)
+			return table.Fault("reliability", "has %g in column %q, for site %s and demand %s; write a fraction from 0 to 1", chance, column, site, demand)
 		}
-		return r.add(site.String, demand.String, role.String, value)
+		return nil
 	}); err != nil {
-		return nil, nil, table.Explain(err)
+		return nil, nil, err
 	}
+	if err := r.checkSwapped(ctx); err != nil {
+		return nil, nil, err
+	}
+	warnings = r.Warnings
 	if r.pairs == 0 {
 		return nil, nil, table.Fault("", "has no row for a known site and a known demand; columns %q and %q must hold the keys of those tables", r.site.Name, r.demand.Name)
 	}

@@ -45,17 +45,15 @@ func (t *Travel) explain(ctx context.Context, demand *source.Demand) ([]Reason, 
 	}
 	if lost := keys[Unreachable]; len(lost) > 0 {
 		mend := `"pgsiting check" shows where the roads are cut`
-		if t.settings.Matrix != nil {
+		if m, ok := t.costSource.(*matrix); ok && m.swapped {
+			mend = "the matrix's columns of keys seem to be swapped"
+		} else if ok {
 			mend = "add their costs to the matrix"
 		}
 		warnings = append(warnings, fault.DemandUnreached.Warning("%s: no station or candidate reaches %s (ids %s); %s",
 			demand.Table, fault.Count(len(lost), "point"), fault.Few(lost), mend))
 	}
-	if r, ok := t.costSource.(*byRoad); ok {
-		j := r.periods[0].demand[demand]
-		warnings = append(warnings, r.snapWarnings(snapped{demand.Table + ": ", "ids ", j.points, j.snaps, func(i int) string { return demand.Keys[i] }})...)
-	}
-	return rows, warnings, nil
+	return rows, append(warnings, t.SnapWarnings(demand)...), nil
 }
 
 func (t *Travel) snapLimit() string {

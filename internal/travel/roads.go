@@ -30,6 +30,7 @@ type byRoad struct {
 	engine route.Engine
 	// srid is that of the demand and the sites.
 	srid       int
+	alignX     func(float64) float64
 	snapMetres float64
 	// offRoad is the cost of a metre between a point and its road.
 	offRoad float64
@@ -57,7 +58,7 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 	if err != nil {
 		return nil, err
 	}
-	r := &byRoad{pool: pool, engine: engine, srid: t.data.SRID}
+	r := &byRoad{pool: pool, engine: engine, srid: t.data.SRID, alignX: t.data.AlignX}
 	var locateErr error
 	located := func(places []source.Place) func() []plane.Point {
 		return sync.OnceValue(func() []plane.Point {
@@ -91,6 +92,7 @@ func (t *Travel) loadRoads(ctx context.Context, tables *catalog.Catalog, pool *p
 		p.sites = p.SnapSites(points, r.snapMetres)
 		r.periods = append(r.periods, p)
 	}
+	t.warnOfRoads(r)
 	t.explainSites(r)
 	t.Warnings = append(t.Warnings, r.snapWarnings(snapped{points: points, snaps: r.periods[0].sites, name: func(j int) string { return t.data.Sites[j].Name() }})...)
 	return r, nil
@@ -132,10 +134,13 @@ func (r *byRoad) locate(ctx context.Context, q db.Querier, places []source.Place
 			points[i] = plane.Point{X: place.Lon, Y: place.Lat}
 		}
 	}
-	if inDegrees {
-		return points, nil
+	if !inDegrees {
+		if err := roads.Transform(ctx, q, points, r.srid, r.SRID); err != nil {
+			return nil, err
+		}
 	}
-	return points, roads.Transform(ctx, q, points, r.srid, r.SRID)
+	r.Align(points)
+	return points, nil
 }
 
 // join snaps a table of demand, once the transaction that read the roads has ended.

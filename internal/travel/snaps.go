@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/source"
 	"github.com/pgsiting/pgsiting/internal/travel/network"
 	"github.com/pgsiting/pgsiting/internal/travel/plane"
 )
@@ -31,6 +32,16 @@ func (s snapped) those(test func(i int, snap network.Snap) bool) string {
 		return ""
 	}
 	return fault.Count(len(names), "point") + " (" + s.lead + fault.Few(names) + ")"
+}
+
+// SnapWarnings warns of the points of a table of demand, whose costs have been found, that may have joined the wrong road.
+func (t *Travel) SnapWarnings(demand *source.Demand) []fault.Warning {
+	r, ok := t.costSource.(*byRoad)
+	if !ok || r.periods[0].demand[demand] == nil {
+		return nil
+	}
+	j := r.periods[0].demand[demand]
+	return r.snapWarnings(snapped{demand.Table + ": ", "ids ", j.points, j.snaps, func(i int) string { return demand.Keys[i] }})
 }
 
 // snapWarnings warns of points that may have joined the wrong road.

@@ -182,7 +182,7 @@ func (r *byRoad) flatten(ctx context.Context, lines []plane.Line, srid int) ([][
 	}
 	all, flat := make([]float64, 0, 2*len(points)), make([][]float64, len(lines))
 	for _, p := range points {
-		all = append(all, p.X, p.Y)
+		all = append(all, r.alignX(p.X), p.Y)
 	}
 	for k, line := range lines {
 		flat[k], all = all[:2*len(line):2*len(line)], all[2*len(line):]

@@ -56,6 +56,10 @@ SELECT DISTINCT left({{value}}, 60) COLLATE "C" FROM {{from}} WHERE {{value}} IS
 -- name: trimmed
 nullif(btrim({{column}}::text, E' \t\r\n'), '')
 
+-- name: cost_text
+(CASE WHEN lower({{text}}) NOT IN ('na', 'n/a', '#n/a', '<na>', 'n.a.', 'null', '<null>', E'\\n', 'none', 'nil', '-', '--', '.', 'unreachable', 'no route')
+      THEN {{text}} END)
+
 -- name: plain_number
 /* The limits on length and exponent keep the cast to float8 from overflowing. */
 (length({{text}}) < 100 AND {{text}} COLLATE "C" ~* '^([+-]?(([0-9]+[.]?[0-9]*|[.][0-9]+)(e[+-]?0?[0-9][0-9]?)?|inf|infinity)|nan)$')
@@ -71,6 +75,15 @@ WITH kinds AS (
 SELECT srid, sum(n)::bigint, array_agg(type), max(extra) > 0, min(dimension), max(dimension),
        min(ST_XMin(box)), min(ST_YMin(box)), max(ST_XMax(box)), max(ST_YMax(box))
 FROM kinds GROUP BY srid ORDER BY 2 DESC, 1
+
+-- name: eastward
+(SELECT CASE WHEN ST_XMin(g) < -90 THEN ST_ShiftLongitude(g) ELSE g END FROM (SELECT {{shape}} AS g OFFSET 0) shape)
+
+-- name: unbroken
+/* A shape that runs from exactly -180 to 180 has been cut there, or does go round the world. */
+(SELECT CASE WHEN ST_XMax(g) - ST_XMin(g) > 340 AND ST_XMax(g) - ST_XMin(g) < 360
+              AND ST_XMax(ST_ShiftLongitude(g)) - ST_XMin(ST_ShiftLongitude(g)) < 90 THEN ST_ShiftLongitude(g) ELSE g END
+ FROM (SELECT {{shape}} AS g OFFSET 0) shape)
 
 -- name: degrees
 SELECT coalesce(proj4text ~ '\+proj=longlat' OR srtext ~ '^GEO(GCS|GCRS)', false) FROM spatial_ref_sys WHERE srid = $1

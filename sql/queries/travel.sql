@@ -69,6 +69,9 @@ SELECT ST_AsBinary(ST_Transform(ST_GeomFromWKB($1, $2), $3::integer), 'NDR')
 -- name: matrix
 SELECT {{site}}, {{demand}}, {{role}}, {{costs}} FROM {{from}} WHERE {{where}}
 
+-- name: matrix_keys
+SELECT DISTINCT {{key}} FROM {{from}} WHERE {{where}} AND {{key}} IS NOT NULL
+
 -- name: path
 -- An array of any type, or text that lists keys, as an array of text.
 CASE WHEN {{path}}::text ~ '^(\[\d+:\d+\]=)?\{.*\}$' THEN {{path}}::text::text[]

@@ -62,7 +62,7 @@ func (c *Compared) backdrop(plan *svgmap.Map) (svgmap.Page, *svgmap.Map) {
 		places[row] = source.Place{X: shared.X[row], Y: shared.Y[row], Lon: shared.X[row], Lat: shared.Y[row]}
 	}
 	srid := shared.SRID
-	if slices.ContainsFunc(places, func(p source.Place) bool { return math.Abs(p.X) > 180 || math.Abs(p.Y) > 90 }) {
+	if slices.ContainsFunc(places, func(p source.Place) bool { return p.X < -180 || p.X > 270 || math.Abs(p.Y) > 90 }) {
 		srid = 0 // They are not degrees.
 	}
 	frame, ok := servicearea.NewFrame(srid, places)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 	"github.com/pgsiting/pgsiting/internal/travel"
 )
 
@@ -51,12 +52,14 @@ func NewFrame(srid int, groups ...[]source.Place) (Frame, bool) {
 		a, b = south, north
 	}
 	// Degrees of any datum are within a few hundredths of those of WGS 84.
-	inDegrees := func(p *source.Place) bool { return math.Abs(p.X-p.Lon)+math.Abs(p.Y-p.Lat) < 0.1 }
+	inDegrees := func(p *source.Place) bool {
+		return math.Abs(catalog.LongitudeNear(p.X, p.Lon)-p.Lon)+math.Abs(p.Y-p.Lat) < 0.1
+	}
 	shrink, least := math.Cos((a.Lat+b.Lat)/2*math.Pi/180), 1.0
 	if span := math.Hypot(b.X-a.X, b.Y-a.Y); srid != 0 && inDegrees(a) && inDegrees(b) {
 		f.Aspect, f.Metres, least = max(shrink, 0.01), metresPerDegree, 0.001
 	} else if srid != 0 && span > 0 {
-		f.Metres = metresPerDegree * math.Hypot((b.Lon-a.Lon)*shrink, b.Lat-a.Lat) / span
+		f.Metres = metresPerDegree * math.Hypot(math.Remainder(b.Lon-a.Lon, 360)*shrink, b.Lat-a.Lat) / span
 	}
 	margin := 0.04 * max(f.Width(), f.Height())
 	if margin == 0 {

@@ -102,7 +102,7 @@ func Run(ctx context.Context, job Job, q *Question) (*TravelCheck, error) {
 		return nil, err
 	}
 	job.Report(outcome.Computing, 0)
-	found, err := t.Inspect(ctx, travel.Thresholds{NearMiss: optional.Or(q.NearMissMetres, 5.0), FarSnap: optional.Or(q.FarSnapMetres, 200.0)})
+	found, err := t.Inspect(ctx, travel.Thresholds{NearMiss: optional.Or(q.NearMissMetres, travel.NearMissMetres), FarSnap: optional.Or(q.FarSnapMetres, travel.FarSnapMetres)})
 	if err != nil {
 		return nil, err
 	}

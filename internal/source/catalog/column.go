@@ -69,7 +69,22 @@ func (t *Table) Number(ctx context.Context, setting, name string) (db.Fragment, 
 	return t.number(ctx, setting, c)
 }
 
+// Cost is Number for a column of travel costs, in which the words that routers and spreadsheets write
+// for no route, such as NA, are NULL.
+func (t *Table) Cost(ctx context.Context, setting, name string) (db.Fragment, error) {
+	c, err := t.Column(setting, name)
+	if err != nil {
+		return "", err
+	}
+	return t.numberFrom(ctx, setting, c, db.Fragment(db.SQL("catalog.cost_text", db.Parts{"text": c.Trimmed()})))
+}
+
 func (t *Table) number(ctx context.Context, setting string, c *Column) (db.Fragment, error) {
+	return t.numberFrom(ctx, setting, c, c.Trimmed())
+}
+
+// numberFrom reads a column as a number. If it is of text, the fragment is what to read.
+func (t *Table) numberFrom(ctx context.Context, setting string, c *Column, text db.Fragment) (db.Fragment, error) {
 	switch {
 	case c.is("float4"):
 		// A direct cast would turn 0.1 into 0.10000000149, which is over a cutoff of 0.1.
@@ -83,7 +98,6 @@ func (t *Table) number(ctx context.Context, setting string, c *Column) (db.Fragm
 	case !c.IsText():
 		return "", t.Fault(setting, "has type %s in column %q; name a column of numbers", c.Type, c.Name)
 	}
-	text := c.Trimmed()
 	plain := db.Fragment(db.SQL("catalog.plain_number", db.Parts{"text": text}))
 	rows, err := t.Offenders(ctx, "NOT "+plain, text)
 	if err != nil {

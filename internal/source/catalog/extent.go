@@ -15,6 +15,8 @@ type Extent struct {
 	// Field and Table name it in messages.
 	Field, Table string
 	SRID         int
+	// Degrees says that the SRID is one of longitudes and latitudes.
+	Degrees bool
 	// Box is in WGS 84 degrees, or at SRID 0 in the table's own units.
 	Box Box
 	// Empty is set if no row has a geometry. SRID and Box then mean nothing.

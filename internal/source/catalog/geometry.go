@@ -128,6 +128,9 @@ func (t *Table) geometry(ctx context.Context, layer scenario.Layer) (*Geometry, 
 	if curved {
 		g.shape = "ST_ForceSFS(" + g.shape + ")"
 	}
+	if g.Degrees && g.BothSides() && !g.points {
+		g.shape = Unbroken(g.shape)
+	}
 	g.shape = "(CASE WHEN NOT ST_IsEmpty(" + raw + ") THEN " + g.shape + " END)"
 	return g, nil
 }
@@ -242,6 +245,7 @@ func (t *Table) boxOf(ctx context.Context, g *Geometry, group *surveyed) (Box, e
 			return Box{}, err
 		}
 	}
+	g.Degrees = g.Degrees || degrees && group.SRID == g.SRID
 	limit := Box{-1e12, -1e12, 1e12, 1e12}
 	if degrees {
 		limit = Box{-180.001, -90, 360, 90}

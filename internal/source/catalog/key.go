@@ -70,7 +70,7 @@ func (t *Table) proposeKeys(id string) error {
 			t.keys = append(t.keys, newKey(c.unique && !t.relation.Inherited, c))
 		}
 	}
-	if id != "" {
+	if t.namedKey = id != ""; t.namedKey {
 		c, err := t.Column("id", id)
 		if err == nil {
 			propose(c)
@@ -165,4 +165,19 @@ func (t *Table) duplicates(ctx context.Context, key *Key) (count int, repeated [
 		return nil
 	})
 	return count, repeated, t.Explain(err)
+}
+
+// UserKeys returns the columns that may be the user's own identifier, where the key was not named and
+// is only a row number that a loader added.
+func (t *Table) UserKeys(key *Key) (columns []*Column) {
+	if t.namedKey || len(key.Columns) != 1 || !slices.Contains([]string{"ogc_fid", "fid", "gid", "objectid", "oid", "row_id", "id_0"}, strings.ToLower(key.Columns[0].Name)) {
+		return nil
+	}
+	name := t.relation.Name
+	for _, name := range []string{"id", name + "_id", strings.TrimSuffix(name, "s") + "_id", "site_id", "station_id", "candidate_id", "demand_id", "code", "geoid", "uid"} {
+		if c := t.Find(name); c != nil && c != key.Columns[0] && !slices.Contains(columns, c) {
+			columns = append(columns, c)
+		}
+	}
+	return columns
 }

@@ -29,6 +29,8 @@ type Table struct {
 	reader   string
 	// keys are the possible keys, the likeliest first.
 	keys []*Key
+	// namedKey is set if the scenario names the key.
+	namedKey bool
 	// conditions are those that Where was built from.
 	conditions []condition
 	// lenient is set while coordinates are read for Geocoded.

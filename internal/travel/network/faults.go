@@ -10,7 +10,8 @@ type NearMiss struct {
 }
 
 // NearMisses finds the dead ends within a radius of a road that is not their own or the one that they leave.
-func (n *Network) NearMisses(radius float64) (misses []NearMiss) {
+// It also counts all the dead ends.
+func (n *Network) NearMisses(radius float64) (misses []NearMiss, deadEnds int) {
 	for v := range int32(n.Vertices) {
 		arcs := n.arcsFrom(v)
 		if len(arcs) == 0 || !n.isDeadEnd(v) {
@@ -20,13 +21,14 @@ func (n *Network) NearMisses(radius float64) (misses []NearMiss) {
 		if e.Line == nil || !e.Open() {
 			continue
 		}
+		deadEnds++
 		at := n.Position(Anchor{arcs[0].edge(), float64(arcs[0] & 1)})
 		apart := func(other *Edge) bool { return other.Open() && other.Source != from && other.Target != from }
 		if other, metres := n.Closest(at, radius, apart); other >= 0 && e.Metres > radius {
 			misses = append(misses, NearMiss{arcs[0].edge(), other, at, metres})
 		}
 	}
-	return misses
+	return misses, deadEnds
 }
 
 // isDeadEnd reports whether all of a vertex's edges are one street.

@@ -17,19 +17,22 @@ import (
 
 const defaultToleranceMetres = 1
 
-func (r *reader) readCentrelines(ctx context.Context, c *scenario.Centrelines) error {
-	r.Unit = scenario.CostSeconds
-	s := rowReader{Selection: catalog.Selection{Rows: r.layer.Count}}
-	length := "ST_Length(" + r.layer.In(catalog.WGS84) + "::geography)"
-	if r.SRID == 0 {
-		length = "ST_Length(" + r.layer.In(0) + ")"
+func (r *reader) readCentrelines(ctx context.Context, c *scenario.Centrelines) (err error) {
+	var (
+		s      = rowReader{Selection: catalog.Selection{Rows: r.layer.Count}}
+		shapes = s.shape(r.shapeOf(r.layer))
+		speeds *speedColumns
+		costs  []costColumns
+	)
+	if c.Cost == "" {
+		speeds, err = r.selectSpeeds(ctx, &s, c)
+	} else {
+		costs, err = r.selectAllCosts(ctx, &s, costSettings{c.Cost, c.ReverseCost, c.IsDirected()})
 	}
-	shapes, metres := s.shape(r.layer.In(r.SRID)), s.Number(length, 0)
-	speeds, err := r.selectSpeeds(ctx, &s, c)
 	if err != nil {
 		return err
 	}
-	flags, err := r.selectText(&s, "oneWay", c.OneWay)
+	directions, err := r.selectDirections(&s, &c.Network, c.OneWay, costs)
 	if err != nil {
 		return err
 	}
@@ -46,20 +49,25 @@ func (r *reader) readCentrelines(ctx context.Context, c *scenario.Centrelines) e
 	if err := r.measure(ctx, *shapes); err != nil {
 		return err
 	}
-	ways, err := r.oneWays(c.OneWay, *flags)
-	if err != nil {
-		return err
-	}
 	edges, err := r.join(ctx, c, *shapes, levels)
 	if err != nil {
 		return err
 	}
-	// Each edge gets its share of the row's length on the ellipsoid.
-	drawn := make([]float64, len(r.Keys))
-	for k := range edges {
-		edges[k].Metres = r.scale.Length(edges[k].Line)
-		drawn[edges[k].Row] += edges[k].Metres
+	ways, err := r.ways(directions, edges)
+	if err != nil {
+		return err
 	}
+	if speeds == nil {
+		return r.setAllCosts(edges, costs, ways, &c.Network)
+	}
+	return r.setSeconds(edges, speeds, ways)
+}
+
+// setSeconds keeps a copy of the edges for each period, with the time that each takes at its speed.
+// An edge gets its share of the row's length on the ellipsoid.
+func (r *reader) setSeconds(edges []network.Edge, speeds *speedColumns, ways []way) error {
+	r.Unit = scenario.CostSeconds
+	drawn := r.rowMetres(edges)
 	for p := range r.periods {
 		kph, err := r.speeds(speeds, p, drawn)
 		if err != nil {
@@ -69,8 +77,8 @@ func (r *reader) readCentrelines(ctx context.Context, c *scenario.Centrelines) e
 		for k, e := range edges {
 			e.Forward, e.Backward = math.Inf(1), math.Inf(1)
 			if kph[e.Row] > 0 {
-				seconds := e.Metres / drawn[e.Row] * (*metres)[e.Row] * 3.6 / kph[e.Row]
-				e.Forward, e.Backward = ways[e.Row].costs(seconds)
+				seconds := e.Metres / drawn[e.Row] * (*speeds.metres)[e.Row] * 3.6 / kph[e.Row]
+				e.Forward, e.Backward = ways[e.Row].costs(seconds, seconds)
 			}
 			costed[k] = e
 		}
@@ -169,7 +177,7 @@ func (r *reader) cut(lines []plane.Line, rows []int32, cuts []topology.Cut) []ne
 			along = append(along, cut.Along)
 		}
 		for n, part := range r.scale.Cut(line, along[:len(along)-1]) {
-			edges = append(edges, network.Edge{Line: part, Source: cuts[n].Vertex, Target: cuts[n+1].Vertex, Row: rows[k], Access: r.Access[rows[k]]})
+			edges = append(edges, network.Edge{Line: part, Metres: r.scale.Length(part), Source: cuts[n].Vertex, Target: cuts[n+1].Vertex, Row: rows[k], Access: r.Access[rows[k]]})
 			r.vertices = max(r.vertices, int(cuts[n].Vertex)+1, int(cuts[n+1].Vertex)+1)
 		}
 		cuts = cuts[len(along)+1:]

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 	"github.com/pgsiting/pgsiting/internal/travel/network"
 	"github.com/pgsiting/pgsiting/internal/travel/plane"
 )
@@ -51,6 +52,32 @@ func Transform(ctx context.Context, q db.Querier, points []plane.Point, from, to
 	return nil
 }
 
+// placeMeridian has roads in degrees that lie on both sides of longitude 180 count on past it.
+func (r *reader) placeMeridian(demand catalog.Extent) {
+	if !r.layer.Degrees || !demand.NearAntimeridian() {
+		return
+	}
+	r.meridian = (r.layer.Box.XMin + r.layer.Box.XMax) / 2
+	if r.eastward = r.layer.BothSides() || r.layer.Box.XMax > 180; r.eastward {
+		r.meridian = 180
+	}
+}
+
+// shapeOf is a layer's shape in the coordinates of the roads.
+func (r *reader) shapeOf(layer *catalog.Layer) db.Fragment {
+	if r.eastward {
+		return catalog.Eastward(layer.In(r.SRID))
+	}
+	return layer.In(r.SRID)
+}
+
+// Align moves points in the roads' SRID, in place, to the roads' side of longitude 180.
+func (m *Map) Align(points []plane.Point) {
+	for k := 0; m.meridian != 0 && k < len(points); k++ {
+		points[k].X = catalog.LongitudeNear(points[k].X, m.meridian)
+	}
+}
+
 // measure asks PostGIS how long a step is, from south to north through the middle of the shapes.
 func (r *reader) measure(ctx context.Context, shapes []network.Shape) error {
 	box := plane.BoxOf()
@@ -65,6 +92,10 @@ func (r *reader) measure(ctx context.Context, shapes []network.Shape) error {
 	if r.SRID == 0 {
 		r.scale = new(plane.Unitless(box))
 		return nil
+	}
+	const mostOfTheWorld = 3.8e7
+	if !r.layer.Degrees && r.layer.BothSides() && box.MaxX-box.MinX > mostOfTheWorld {
+		return r.layer.Fault("geometry", "lies on both sides of longitude 180, where SRID %d is cut; transform it to SRID 4326 or to a local projection", r.SRID)
 	}
 	const samples, millimetre = 17, 0.001
 	ys := make([]float64, samples)

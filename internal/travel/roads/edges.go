@@ -13,14 +13,6 @@ import (
 	"github.com/pgsiting/pgsiting/internal/travel/plane"
 )
 
-// costColumns are one period's costs, with their columns' names.
-type costColumns struct {
-	name, reverseName string
-	forward, backward *[]float64
-	// assumed is set if the reverse column was not named, but found under the default name.
-	assumed bool
-}
-
 func (r *reader) readEdges(ctx context.Context, roads *scenario.Roads) error {
 	if roads.Source == "" && roads.Target == "" && r.layer.Find("source") == nil && r.layer.Find("target") == nil {
 		return r.layer.Fault("source", `has no columns "source" and "target"; name its vertex columns, or use travel.centrelines for lines with no topology`)
@@ -35,17 +27,14 @@ func (r *reader) readEdges(ctx context.Context, roads *scenario.Roads) error {
 	}
 	s := rowReader{Selection: catalog.Selection{Rows: r.layer.Count}}
 	sources, targets := s.vertices(source, target)
-	shapes := s.shape(r.layer.In(r.SRID))
-	costs := make([]costColumns, len(r.periods))
-	for p, period := range r.periods {
-		if period.Cost == "" {
-			costs[p], err = r.selectCosts(ctx, &s, cmp.Or(roads.Cost, "cost"), roads.ReverseCost)
-		} else {
-			costs[p], err = inPeriod(p, "cost", func() (costColumns, error) { return r.selectPeriodCosts(ctx, &s, roads, period) })
-		}
-		if err != nil {
-			return err
-		}
+	shapes := s.shape(r.shapeOf(r.layer))
+	costs, err := r.selectAllCosts(ctx, &s, costSettings{cmp.Or(roads.Cost, "cost"), roads.ReverseCost, roads.IsDirected()})
+	if err != nil {
+		return err
+	}
+	directions, err := r.selectDirections(&s, &roads.Network, roads.OneWay, costs)
+	if err != nil {
+		return err
 	}
 	if err := r.readRows(ctx, &s, roads.ID, "", &roads.Network); err != nil {
 		return err
@@ -57,55 +46,11 @@ func (r *reader) readEdges(ctx context.Context, roads *scenario.Roads) error {
 	if err != nil {
 		return err
 	}
-	for p, columns := range costs {
-		if p > 0 {
-			edges = slices.Clone(edges)
-		}
-		if err := r.setCosts(edges, columns); err != nil {
-			return err
-		}
-		r.edges = append(r.edges, edges)
-	}
-	r.inferUnit(costs[0].name, roads.OffRoadKph != nil)
-	return nil
-}
-
-func (r *reader) selectCosts(ctx context.Context, s *rowReader, name, reverseName string) (costColumns, error) {
-	c := costColumns{name: name, reverseName: reverseName}
-	cost, err := r.layer.Number(ctx, "cost", name)
+	ways, err := r.ways(directions, edges)
 	if err != nil {
-		return c, err
+		return err
 	}
-	c.forward = s.Number(cost, -1)
-	c.backward = c.forward
-	if reverseName == "" {
-		if found := r.layer.Find("reverse_cost"); found != nil {
-			c.reverseName, c.assumed = found.Name, true
-		}
-		if twin := r.layer.Find("reverse_" + name); twin != nil && twin.Name != c.reverseName {
-			r.warn(fault.CostsDoubtful, "has a column %q, which is not used; if it holds the reverse of %q, name it in travel.roads.reverseCost", twin.Name, name)
-		}
-	}
-	if c.reverseName != "" {
-		if cost, err = r.layer.Number(ctx, "reverseCost", c.reverseName); err == nil {
-			c.backward = s.Number(cost, -1)
-		}
-	}
-	return c, err
-}
-
-func (r *reader) selectPeriodCosts(ctx context.Context, s *rowReader, roads *scenario.Roads, period scenario.Period) (costColumns, error) {
-	reverse := period.ReverseCost
-	if twin := r.layer.Find("reverse_" + period.Cost); reverse == "" && twin != nil {
-		reverse = twin.Name
-	}
-	if reverse == "" && period.Cost == roads.Cost {
-		reverse = roads.ReverseCost
-	}
-	if reverse == "" && (roads.ReverseCost != "" || r.layer.Find("reverse_cost") != nil) && r.layer.Find(period.Cost) != nil {
-		return costColumns{}, r.layer.Fault("reverseCost", "has reverse costs, but none for %q; name them in the period's reverseCost", period.Cost)
-	}
-	return r.selectCosts(ctx, s, period.Cost, reverse)
+	return r.setAllCosts(edges, costs, ways, &roads.Network)
 }
 
 // link makes edges with no costs whose lines run from source to target.
@@ -120,7 +65,8 @@ func (r *reader) link(sources, targets []int32, shapes []network.Shape) ([]netwo
 		if len(shape.Lines) == 0 {
 			undrawn = append(undrawn, row)
 		}
-		edges = append(edges, network.Edge{Line: r.merge(shape.Lines), Source: sources[row], Target: targets[row], Row: int32(row), Access: r.Access[row]})
+		line := r.merge(shape.Lines)
+		edges = append(edges, network.Edge{Line: line, Metres: r.scale.Length(line), Source: sources[row], Target: targets[row], Row: int32(row), Access: r.Access[row]})
 	}
 	if len(edges) == 0 {
 		return nil, r.layer.Fault("source", "has no row with both a source and a target; fill them, or use travel.centrelines")
@@ -179,74 +125,4 @@ func (r *reader) merge(parts []plane.Line) plane.Line {
 		rest = slices.Delete(rest, best, best+1)
 	}
 	return line
-}
-
-// setCosts sets the edges' costs.
-func (r *reader) setCosts(edges []network.Edge, c costColumns) error {
-	var (
-		undefined []int
-		ratios    []float64
-	)
-	for k := range edges {
-		e := &edges[k]
-		forward, backward := (*c.forward)[e.Row], (*c.backward)[e.Row]
-		if math.IsNaN(forward) || math.IsNaN(backward) {
-			undefined = append(undefined, int(e.Row))
-		}
-		e.Forward, e.Backward = openCost(forward), openCost(backward)
-		if ratio := e.Backward / e.Forward; c.assumed && ratio > 0 && !math.IsInf(ratio, 1) {
-			ratios = append(ratios, ratio)
-		}
-	}
-	if len(undefined) > 0 {
-		r.warn(fault.RoadsDoubtful, "has a cost of NaN in %s, which closes that direction", r.name(undefined))
-	}
-	// osm2pgrouting's reverse_cost is in degrees, and would make every way back all but free.
-	if ratio := median(ratios); ratio < 0.05 && r.layer.Find(c.name) != r.layer.Find("cost") {
-		return r.layer.Fault("reverseCost", "has costs in column %q that are typically %.2g of those in %q, so they cannot be its reverse; name the right column in reverseCost",
-			c.reverseName, ratio, c.name)
-	} else if !math.IsNaN(ratio) && r.layer.Find("cost") != nil && r.layer.Find(c.name) != r.layer.Find("cost") {
-		r.warn(fault.CostsDoubtful, "is read with %q as the reverse of %q, though it seems to belong to \"cost\"; name the right column in travel.roads.reverseCost", c.reverseName, c.name)
-	}
-	return nil
-}
-
-func openCost(cost float64) float64 {
-	if cost >= 0 {
-		return math.Abs(cost) // No negative zero.
-	}
-	return math.Inf(1)
-}
-
-// median is NaN for no values. It sorts them.
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(values)
-	return values[len(values)/2]
-}
-
-// inferUnit judges the unit of cost from the usual cost of a metre.
-func (r *reader) inferUnit(column string, needsTime bool) {
-	if r.Unit != "" || r.SRID == 0 {
-		return
-	}
-	var rates []float64
-	for edges, k := r.edges[0], 0; k < len(edges); k += 1 + len(edges)/2000 {
-		if rate := min(edges[k].Forward, edges[k].Backward) / r.scale.Length(edges[k].Line); rate > 0 && !math.IsInf(rate, 1) {
-			rates = append(rates, rate)
-		}
-	}
-	switch rate := median(rates); {
-	case math.Abs(rate-1) < 0.02:
-		r.Unit = scenario.CostMetres
-	case 3.6/rate >= 5 && 3.6/rate <= 150:
-		r.Unit = scenario.CostSeconds
-	case rate > 8e-6 && rate < 3e-5:
-		r.warn(fault.CostsDoubtful, "has costs in column %q that look like degrees, whose length differs between east and north; use a column of seconds or metres, such as osm2pgrouting's cost_s and reverse_cost_s", column)
-	}
-	if needsTime && r.Unit != scenario.CostSeconds {
-		r.warn(fault.CostsDoubtful, "has costs in column %q that do not look like seconds, yet offRoadKph adds seconds to them; state travel.unit", column)
-	}
 }

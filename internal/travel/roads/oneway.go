@@ -17,21 +17,24 @@ const (
 	neitherWay
 )
 
-func (w way) costs(cost float64) (forward, backward float64) {
-	forward, backward = math.Inf(1), math.Inf(1)
-	if w == bothWays || w == asDrawn {
-		forward = cost
+// costs closes the directions that may not be driven.
+func (w way) costs(forward, backward float64) (float64, float64) {
+	if w == againstDrawn || w == neitherWay {
+		forward = math.Inf(1)
 	}
-	if w == bothWays || w == againstDrawn {
-		backward = cost
+	if w == asDrawn || w == neitherWay {
+		backward = math.Inf(1)
 	}
 	return forward, backward
 }
 
-// spellings returns the meaning of each flag, given all those that a column holds. N, F and T
+// spellings returns the meaning of each flag, in lower case, and those that a column holds. N, F and T
 // mean one thing beside yes and no, and another beside FT, TF and B.
-func spellings(seen map[string]bool) map[string]way {
-	meanings := map[string]way{}
+func spellings(flags []string) (meanings map[string]way, seen map[string]bool) {
+	meanings, seen = map[string]way{}, map[string]bool{}
+	for _, flag := range flags {
+		seen[strings.ToLower(flag)] = true
+	}
 	for w, flags := range map[way][]string{
 		bothWays:     {"", "no", "n", "false", "f", "0", "b", "both", "two-way", "twoway", "unknown", "reversible", "alternating"},
 		asDrawn:      {"yes", "y", "true", "t", "1", "ft", "forward"},
@@ -49,16 +52,13 @@ func spellings(seen map[string]bool) map[string]way {
 	if !seen["y"] && (seen["b"] || seen[""] && (seen["ft"] || seen["tf"])) {
 		meanings["n"] = neitherWay
 	}
-	return meanings
+	return meanings, seen
 }
 
 // oneWays reads a column of flags, which is nil if all rows are two-way.
 func (r *reader) oneWays(column string, flags []string) ([]way, error) {
-	seen := map[string]bool{}
-	for _, flag := range flags {
-		seen[strings.ToLower(flag)] = true
-	}
-	ways, meanings := make([]way, len(r.Keys)), spellings(seen)
+	ways := make([]way, len(r.Keys))
+	meanings, seen := spellings(flags)
 	var unknown, marked []int
 	for row, flag := range flags {
 		var ok bool

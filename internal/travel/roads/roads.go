@@ -21,6 +21,8 @@ type Map struct {
 	// Table is the roads' name in messages, and SRID is that of all the lines here.
 	Table string
 	SRID  int
+	// meridian is the middle longitude of lines in degrees near longitude 180, and otherwise 0.
+	meridian float64
 	// Keys names each row. With no key column they count from 1.
 	Keys []string
 	// KeyType is the SQL type of the keys.
@@ -60,6 +62,8 @@ type reader struct {
 	layer   *catalog.Layer
 	periods []scenario.Period
 	scale   *plane.Scale
+	// eastward is set if longitudes are counted on past 180.
+	eastward bool
 	// edges holds each period's edges, which differ only in cost.
 	edges    [][]network.Edge
 	vertices int
@@ -94,6 +98,7 @@ func (r *reader) open(ctx context.Context, field string, layer scenario.Layer, d
 	if err := r.layer.Require(ctx, 1); err != nil {
 		return err
 	}
+	r.placeMeridian(demand)
 	warnings, err := r.layer.Meets(demand)
 	r.Warnings = append(r.Warnings, warnings...)
 	return err

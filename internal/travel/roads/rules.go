@@ -109,7 +109,7 @@ func (r *reader) readBarriers(ctx context.Context, given []scenario.Barrier) (t 
 			return t, layer.Fault("delay", "holds polygons, which slow the roads inside them; give a factor instead")
 		}
 		var s rowReader
-		shapes := s.shape(layer.ValidIn(r.SRID))
+		shapes := s.shape("ST_MakeValid(" + r.shapeOf(layer) + ")")
 		keys, err := s.read(ctx, r.tables.Tx, layer.Table, settings.ID != "")
 		if err != nil {
 			return t, err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
 const kmPerMile = 1.609344
@@ -22,16 +23,22 @@ type speedColumns struct {
 	names   []string
 	speeds  []*[]string
 	classes *[]string
+	// metres has each row's length on the ellipsoid.
+	metres *[]float64
 	// byClass is keyed in lower case, and in the settings' unit.
 	byClass map[string]float64
 }
 
 func (r *reader) selectSpeeds(ctx context.Context, s *rowReader, c *scenario.Centrelines) (*speedColumns, error) {
-	columns := &speedColumns{settings: c, byClass: map[string]float64{}}
+	length := "ST_Length(" + r.layer.In(catalog.WGS84) + "::geography)"
+	if r.SRID == 0 {
+		length = "ST_Length(" + r.layer.In(0) + ")"
+	}
+	columns := &speedColumns{settings: c, metres: s.Number(length, 0), byClass: map[string]float64{}}
 	for p, period := range r.periods {
 		name := cmp.Or(period.Speed, c.Speed)
 		if name == "" && c.Class == "" && c.SpeedKph == nil {
-			return nil, r.layer.Fault("speedKph", "has no speeds; give speedKph, a speed column, or a class column with classSpeeds")
+			return nil, r.layer.Fault("speedKph", "has no speeds; give speedKph, a speed column, a class column with classSpeeds, or a cost column")
 		}
 		look := func() (*[]string, error) { return r.selectText(s, "speed", name) }
 		speeds, err := look()

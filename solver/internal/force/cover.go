@@ -58,6 +58,15 @@ func (t *tally) counter(word, need int) []uint64 {
 	return t.surplus[(word*len(t.needs)+need)*t.planes:][:t.planes]
 }
 
+// surplusOf reads one row's counter.
+func (t *tally) surplusOf(word, bit, need int) (surplus int) {
+	for p, plane := range t.counter(word, need) {
+		surplus |= int(plane>>bit&1) << p
+	}
+	unused := bits.UintSize - t.planes
+	return surplus << unused >> unused
+}
+
 // addTo adds an amount to the counters of some rows, by ripple carry.
 func addTo(planes []uint64, rows uint64, amount int) {
 	var carry uint64

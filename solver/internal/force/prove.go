@@ -2,29 +2,19 @@ package force
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/pgsiting/pgsiting/solver/internal/core"
 )
 
-// rootBound is a value that no housing passes: that of today's with, besides, the new units and
-// copies of the strongest for as many as may move. It ignores the limits. The plan must be today's.
-func (s *solver) rootBound() float64 {
-	var added, old []int
-	for _, u := range s.movable {
-		if s.Units[u].Home == core.None {
-			added = append(added, u)
-		} else {
-			old = append(old, u)
-		}
+// extraAmounts has what the new units bring and, for as many as may move, the most that one of them does.
+// No housing is worth more than today's with those besides.
+func (s *solver) extraAmounts() (brought [][]int) {
+	for _, e := range s.extras() {
+		_, strongest := s.together(e.classes)
+		brought = append(brought, slices.Repeat([][]int{strongest.force}, e.count)...)
 	}
-	var brought [][]int
-	for _, u := range added {
-		brought = append(brought, s.amounts[u].force)
-	}
-	_, strongest := s.together(old)
-	return newBound(s.force, append(brought, slices.Repeat([][]int{strongest.force}, s.mostMoving())...)).total()
+	return brought
 }
 
 // bound is the most that a tally can come to with some more units, wherever they go.
@@ -74,13 +64,16 @@ type tree struct {
 	// shut marks the stations that must stay shut, as units that stay have left them.
 	shut      []bool
 	shutCount int
-	// end is the work at which it gives up.
-	end float64
+	// start is the work done before the tree, and budget how much more it may do. It has been through done of about so many choices of departures.
+	start, budget, done, choices float64
+	// partly is how far it is through the current choice.
+	partly    float64
+	abandoned bool
 }
 
 // prove tries every housing that could better the best, within so much work, and reports whether it finished.
 func (s *solver) prove(work float64) bool {
-	t := &tree{solver: s, shut: make([]bool, len(s.in.Sites)), end: s.work + work}
+	t := &tree{solver: s, shut: make([]bool, len(s.in.Sites)), start: s.work, budget: work}
 	s.rehouse(s.Today())
 	t.lifted = s.unitsAt(core.None)
 	for j, site := range s.in.Sites {
@@ -94,11 +87,12 @@ func (s *solver) prove(work float64) bool {
 			}
 		}
 	}
-	return t.leastWork() <= work && t.depart(0, 0)
+	t.choices = t.countChoices()
+	return t.choices*float64(200+len(t.force.sums)*len(t.in.Sites)/4) <= work && t.depart(0, 0)
 }
 
-// leastWork is an estimate of what it takes to bound each choice of departures once.
-func (t *tree) leastWork() float64 {
+// countChoices estimates how many ways there are to choose departures.
+func (t *tree) countChoices() float64 {
 	alone := 0
 	for k, d := range t.departures {
 		if !d.shuts && (k == 0 || !t.alike(t.departures[k-1], d)) {
@@ -114,18 +108,24 @@ func (t *tree) leastWork() float64 {
 		return sum
 	}
 	shutting := len(slices.DeleteFunc(slices.Clone(t.departures), func(d departure) bool { return !d.shuts }))
-	return math.Max(choices(alone, t.MostMoves), choices(shutting, min(t.in.MostShut(), t.mostMoving()))) * float64(200+len(t.force.sums)*len(t.in.Sites)/4)
+	return max(choices(alone, t.MostMoves), choices(shutting, min(t.in.MostShut(), t.mostMoving())))
 }
 
 func (t *tree) alike(a, b departure) bool {
 	return !a.shuts && !b.shuts && a.home == b.home && t.class[a.units[0]] == t.class[b.units[0]]
 }
 
-func (t *tree) spent() bool { return t.work > t.end || t.ctx.Err() != nil }
+// spent reports whether to give up: once the budget is gone, or a tenth of it if the tree then looks several times too large.
+func (t *tree) spent() bool {
+	used := t.work - t.start
+	t.abandoned = t.abandoned || used > t.budget || used > t.budget/10 && used > 3*t.budget*(t.done+t.partly)/t.choices || t.ctx.Err() != nil
+	return t.abandoned
+}
 
 // depart houses the lifted units, of which so many leave home, and then tries each of the departures from one on as well.
 func (t *tree) depart(from, moves int) (finished bool) {
 	t.place(slices.SortedFunc(slices.Values(t.lifted), func(u, v int) int { return cmp.Or(t.class[u]-t.class[v], u-v) }), 0, moves)
+	t.done, t.partly = t.done+1, 0
 	for k := from; k < len(t.departures) && !t.spent(); k++ {
 		d := t.departures[k]
 		if moves+len(d.units) > t.MostMoves || t.shut[d.home] || d.shuts && t.shutCount >= t.in.MostShut() || k > from && t.alike(t.departures[k-1], d) {
@@ -141,7 +141,7 @@ func (t *tree) depart(from, moves int) (finished bool) {
 		}
 		t.putAll(d.units, d.home)
 	}
-	return !t.spent()
+	return !t.abandoned
 }
 
 // hopeless reports whether no housing with a value and so many moves betters the best.
@@ -180,6 +180,9 @@ func (t *tree) place(units []int, from, moves int) {
 	for j := from; j < len(t.in.Sites) && !t.spent(); j++ {
 		if t.hopeless(value.at(j), moves) || t.shortfall(firstDue.at(j)) > 0 || !t.takes(j, u) {
 			continue
+		}
+		if len(units) == len(t.lifted) {
+			t.partly = float64(j) / float64(len(t.in.Sites))
 		}
 		next := 0
 		if t.class[units[1]] == t.class[u] {

@@ -8,7 +8,7 @@ import (
 
 const (
 	// The search stalls after so many perturbations with no better plan, for each unit that may move, or after so much work.
-	patiencePerUnit, leastPatience, patienceWork = 40, 400, 2e9
+	patiencePerUnit, leastPatience, patienceWork = 40, 400, 1e9
 	// bystanders is how many other units are looked at after a perturbation.
 	bystanders = 6
 	// deviation is the share of the best value that the plan being perturbed may lack (record-to-record travel, Dueck 1993).

@@ -11,10 +11,10 @@ import (
 	"github.com/pgsiting/pgsiting/solver/internal/diagnose"
 )
 
-// The work, in words read, of the proof that is tried before the local search and of that after it. A billion take a second or two.
+// The work, in words read, of the proof that is tried before the local search and of that after it. A billion take about two seconds.
 const (
 	quickProofWork = 2e8
-	proofWork      = 3e9
+	proofWork      = 2e9
 )
 
 // solver is one search.
@@ -32,22 +32,15 @@ type solver struct {
 // Solve returns the best housing that it finds before ctx ends, and offers its plans and bounds to run.
 // If that housing breaks a rule, the error says which.
 func (m *Model) Solve(ctx context.Context, run *core.Run) (homes []int, err *core.InfeasibleError) {
-	s := &solver{plan: m.newPlan(), ctx: ctx, run: run, rng: run.Rand(0), best: worst()}
-	for u := range m.Units {
-		if m.free(u) {
-			s.movable = append(s.movable, u)
-		}
-	}
-	run.RaiseBound(core.Score{Objective: -s.rootBound()})
-	for _, u := range s.unitsAt(core.None) {
-		j, _ := s.bestSite([]int{u}, worst())
-		s.put(u, j)
-	}
-	s.offer(s.descend(s.movable))
+	s := m.start(ctx, run)
 	proven := s.prove(quickProofWork)
 	// With no plan, the least bad is still wanted, to say what stands in the way.
 	if !proven || s.best.violation > 0 {
 		s.iterate()
+	}
+	if !proven && s.best.violation == 0 {
+		s.rehouse(s.Today())
+		s.relax()
 	}
 	if work := float64(proofWork); !proven && !run.Proven() {
 		if run.Exact {
@@ -64,13 +57,29 @@ func (m *Model) Solve(ctx context.Context, run *core.Run) (homes []int, err *cor
 	return s.bestHomes, nil
 }
 
+// start returns a search that has a first bound and a first housing, whether or not ctx has ended.
+func (m *Model) start(ctx context.Context, run *core.Run) *solver {
+	s := &solver{plan: m.newPlan(), ctx: ctx, run: run, rng: run.Rand(0), best: worst()}
+	for u := range m.Units {
+		if m.free(u) {
+			s.movable = append(s.movable, u)
+		}
+	}
+	run.RaiseBound(core.Score{Objective: -newBound(s.force, s.extraAmounts()).total()})
+	for _, u := range s.unitsAt(core.None) {
+		j, _ := s.bestSite([]int{u}, worst())
+		s.put(u, j)
+	}
+	s.offer(s.descend(s.movable))
+	return s
+}
+
 // offer keeps the current housing, which has a score, if it is the best so far.
-func (s *solver) offer(current score) (kept bool) {
-	if kept = current.better(s.best); kept {
+func (s *solver) offer(current score) {
+	if current.better(s.best) {
 		s.best, s.bestHomes = current, slices.Clone(s.homes)
 		s.run.OfferSolution(core.Solution{Units: s.limits.Units, Score: core.Score{Violation: current.violation, Objective: -current.value}})
 	}
-	return kept
 }
 
 // explain says what is wrong with the least bad housing.

@@ -64,7 +64,7 @@ func fleetSuite(ctx context.Context, b *bench) error {
 		}
 		var others string
 		var first *outcome.Summary
-		for seed := 1; seed <= 3 && (seed == 1 || !first.Optimal && first.Stopped != "EVALUATED"); seed++ {
+		for seed := 1; seed <= 3 && (seed == 1 || !first.Optimal && first.Stopped != "EVALUATED" && !b.quick); seed++ {
 			s, err := scenario.Parse(fmt.Appendf(nil, `{"name": "force", "demand": {"table": "demand", "weight": "weight"}, "stations": {"table": "stations", "maxUnits": "room"}, %s%s,
 				"fleet": {"table": "fleet", "station": "station", "type": "type"}, "travel": {%s, "engine": "BUILT_IN"}, "cutoff": 120, "search": {"seed": %d, "seconds": %d},
 				"model": {"kind": "EFFECTIVE_FORCE", "firstDueTypes": ["ENGINE"], "forces": [{"needs": [{"type": "ENGINE", "count": 3}, {"type": "TRUCK", "count": 2}], "within": 240}]%s}}`,

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/source"
 	"github.com/pgsiting/pgsiting/solver"
 )
@@ -57,4 +58,14 @@ func (p *pipeline) housedProblem() solver.Problem {
 func (p *pipeline) choosesHomes() bool {
 	m := &p.Scenario.Model
 	return len(m.AddUnits) > 0 || m.MoveUnits != nil && *m.MoveUnits > 0
+}
+
+// bytesForForces estimates what timing the standards' forces holds for each row: its cost from every station with a unit.
+func (p *pipeline) bytesForForces() int64 {
+	const perStation = 24
+	s := p.Scenario
+	if s.Fleet == nil || s.Output.Preset == "" && !slices.ContainsFunc(s.OwnStandards(), scenario.FieldStandard.Given) {
+		return 0
+	}
+	return perStation * int64(min(len(p.Data.Sites), len(p.Data.Fleet.Units)+len(p.added)))
 }

@@ -80,7 +80,7 @@ func (p *pipeline) checkMemory() error {
 			pairs += int64(len(request.rows.Keys)) * int64(sites)
 		}
 	}
-	held, subject, mend := rows*bytesPerRow, fmt.Sprintf("%d rows of demand and %d sites", rows, sites), "set or lower cutoff, use fewer candidates or coarser demand"
+	held, subject, mend := rows*(bytesPerRow+p.bytesForForces()), fmt.Sprintf("%d rows of demand and %d sites", rows, sites), "set or lower cutoff, use fewer candidates or coarser demand"
 	if p.replay != nil {
 		held, subject, mend = held+p.replay.Bytes(max(p.Problem.Open.Min, len(p.OpenSites(p.Today)))), subject+", with the simulation's calls,", "play fewer calls, "+mend
 	}

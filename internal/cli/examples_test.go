@@ -92,3 +92,24 @@ func TestSimulationExamples(t *testing.T) {
 		t.Errorf("got:\n%s", text)
 	}
 }
+
+func TestFleetExamples(t *testing.T) {
+	pool := pgtest.New(t)
+	if err := demotown.Build(t.Context(), pool); err != nil {
+		t.Fatal(err)
+	}
+	s := shell{t, pool, pool.Config().ConnString()}
+	for name, want := range map[string]string{
+		"today": "NFPA 1710 full alarm, flats asks for 90% of FLATS", "new-ladder": "Add a new LADDER at Millside, with a crew of 4.",
+		"move-engine": "Move ENGINE E13 from Foundry to Central", "new-station": "Open a station at Orchards lot 2",
+	} {
+		question := strings.Replace(s.checkoutFile("examples", "fleet", name+".json"), `"output": {`, `"output": {"areas": false, "streets": false, `, 1)
+		if text := s.do(question, "solve", "-"); !strings.Contains(text, want) || strings.Contains(text, "no effect") || name != "today" && !strings.Contains(text, "proven optimal") {
+			t.Errorf("%s lacks %q or a proof, or has a warning:\n%s", name, want, text)
+		}
+	}
+	s.expect(`SELECT concat_ws(' ', unit_id, before_station, station) FROM siting_results.move_engine_unit_moves`, "E13 Foundry Central")
+	if page := s.do("", "report", "move_engine"); !strings.Contains(page, "Where the whole force is in time") || !strings.Contains(page, "<h3>Today</h3>") {
+		t.Error("the report lacks the maps of the force")
+	}
+}

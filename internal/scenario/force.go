@@ -55,6 +55,9 @@ func (f Force) Words() string {
 	}
 	if f.Crew > 0 {
 		people := fmt.Sprint(f.Crew, " people")
+		if f.Crew == 1 {
+			people = "1 person"
+		}
 		if len(f.CrewTypes) > 0 {
 			people += " on " + strings.Join(f.CrewTypes, " or ")
 		}

@@ -25,6 +25,8 @@ type Figures struct {
 	// Asked has the thresholds that the planner chose.
 	Asked      []float64
 	Calibrated bool
+	// Force is a sentence, after a space, on the whole force. It follows the verdict, and leaves the first arrival unsaid unless a limit was asked for.
+	Force string
 }
 
 // Asked returns those of the measured thresholds that a scenario chose, as such or as its cutoff.
@@ -53,7 +55,9 @@ func (f Figures) Finding(title, subject string) *outcome.Finding {
 	if !f.Calibrated {
 		found.Caveat = "Standards are judged by " + measure.ModelTimes + "."
 	}
-	found.Headline = subject + ", " + f.verdict(found.Standards) + ". " + Capital(f.reach()) + "."
+	if found.Headline = subject + ", " + f.verdict(found.Standards) + "." + f.Force; f.Force == "" || len(f.leading()) > 0 {
+		found.Headline += " " + Capital(f.reach()) + "."
+	}
 	return found
 }
 

@@ -51,6 +51,7 @@ func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeas
 	figures := Figures{
 		Wording: NewWording(m.Scale(), question.Output), After: &m.City, Baseline: Today, Asked: Asked(question, m.Thresholds), Calibrated: m.Calibrated,
 	}
+	figures.Force = forceSentence(s, m.Objective, question, figures.Wording)
 	changes := ChangesOf(s, m)
 	acts, lead := append(Acts(changes, countedUnits(s, m)), fleetActs(s, changes)...), ""
 	if Differs(s, m) {
@@ -64,7 +65,7 @@ func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeas
 	if len(s.Phases) > 0 {
 		f.Changes = schedule(s.Phases)
 	}
-	f.Headline += forceSentence(s, m.Objective, question, figures.Wording) + modelSentence(question, s, figures.Wording)
+	f.Headline += modelSentence(question, s, figures.Wording)
 	if c := m.Change; c != nil && c.Gain.Weight+c.Loss.Weight > 0 {
 		f.Notes = slices.Insert(f.Notes, 0, figures.Shifts(c, m.City.Weight))
 	}

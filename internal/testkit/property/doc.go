@@ -11,5 +11,6 @@
 //   - any other feature, with the rule that it sets for plans: features, in features_test.go
 //   - a change to a scenario, with what it may do to the result: invariants, in invariants_test.go
 //
+// EFFECTIVE_FORCE, whose plans are the homes of units, has a test of its own over the same features, in fleet_test.go.
 // A new scenario field or column is one field of a struct in scenario_test.go.
 package property

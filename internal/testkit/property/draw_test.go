@@ -35,6 +35,10 @@ func draw(seed int, without []string) *question {
 		q = drawTown(newDice(seed, "town"), false)
 		drawModel(newDice(seed, "model"), seed, q)
 	}
+	return drawFeatures(seed, q, without)
+}
+
+func drawFeatures(seed int, q *question, without []string) *question {
 	for _, f := range features {
 		d := newDice(seed, f.name)
 		wanted := d.chance(f.chance) && !slices.Contains(without, f.name) && (f.fits == nil || f.fits(q))

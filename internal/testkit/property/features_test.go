@@ -211,6 +211,7 @@ var features = []feature{
 	{name: "ownDistrict", chance: 0.12, draw: drawOwnDistricts},
 	{name: "minLoad", chance: 0.15, draw: drawMinLoads, allows: meetsMinLoads},
 
+	{name: "fleet", chance: 0.25, fits: func(q *question) bool { return q.today().units() > 0 }, draw: drawFleet},
 	{name: "points", chance: 0.3, fits: func(q *question) bool { return !hasMatrix(q) }, draw: drawPoints},
 	{name: "alternatives", chance: 0.3, fits: func(q *question) bool { return q.Phases == nil && q.Model.Combine != "PARETO" }, draw: func(d dice, q *question) {
 		q.Alternatives = &alternatives{d.between(2, 5), oneOf(d, 0, d.tens(50, 150))}

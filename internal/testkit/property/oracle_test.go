@@ -318,7 +318,7 @@ func bestOf(verdicts []*verdict) *verdict {
 
 // find returns the verdict on a plan, or nil if it breaks a rule.
 func (o *oracle) find(open []openSite) *verdict {
-	return o.lookUp(o.q.planOf(open), o.q.countsUnits() || !o.q.carriesUnits())
+	return o.lookUp(o.q.planOf(open), o.q.countsUnits() || !o.q.carriesUnits() && o.q.Fleet == nil)
 }
 
 // lookUp is find, by the units at each site or only by which are open.

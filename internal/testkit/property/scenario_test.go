@@ -15,6 +15,7 @@ type question struct {
 	Demand       columns       `json:"demand"`
 	Stations     columns       `json:"stations,omitempty"`
 	Candidates   columns       `json:"candidates"`
+	Fleet        columns       `json:"fleet,omitempty"`
 	Travel       travel        `json:"travel"`
 	Model        model         `json:"model"`
 	Open         int           `json:"open,omitempty"`
@@ -34,6 +35,7 @@ type question struct {
 	sites []site
 	pairs []pair
 	roads []road
+	units []unit
 	// reversed stores the rows of every table backward.
 	reversed bool
 	features []feature
@@ -72,6 +74,7 @@ type model struct {
 	MinCoveredShare float64 `json:"minCoveredShare,omitempty"`
 	MinSpacing      float64 `json:"minSpacing,omitempty"`
 	PerDistrict     *counts `json:"perDistrict,omitempty"`
+	forceSettings
 }
 
 type counts struct {
@@ -138,7 +141,7 @@ type openSite struct {
 	Units int    `json:"units"`
 }
 
-// Each field of the four types below is a column, named in lower case. A nil pointer is NULL.
+// Each field of the five types below is a column, named in lower case. A nil pointer is NULL.
 
 type demand struct {
 	ID                   int
@@ -159,6 +162,11 @@ type site struct {
 	District        string
 	Reliability     float64
 	Fixed, InPlace  bool
+}
+
+type unit struct {
+	ID, Station, Crew int
+	Type, Hours       string
 }
 
 type pair struct {
@@ -237,7 +245,7 @@ func asJSON(value any) string {
 // sql returns the statements that make the question's tables, in an empty database or over another question's.
 func (q *question) sql() string {
 	return tableSQL("demand", q.demands, q.reversed) + tableSQL("sites", q.sites, q.reversed) +
-		tableSQL("pairs", q.pairs, q.reversed) + tableSQL("roads", q.roads, q.reversed)
+		tableSQL("pairs", q.pairs, q.reversed) + tableSQL("roads", q.roads, q.reversed) + tableSQL("units", q.units, q.reversed)
 }
 
 func tableSQL[Row any](name string, rows []Row, reversed bool) string {

@@ -8,11 +8,11 @@ import (
 
 const (
 	// The search stalls after so many perturbations with no better plan, for each unit that may move, or after so much work.
-	patiencePerUnit, leastPatience, patienceWork = 40, 400, 1e9
+	patiencePerUnit, leastPatience, patienceWork = 40, 400, 1.5e9
 	// bystanders is how many other units are looked at after a perturbation.
-	bystanders = 6
+	bystanders = 4
 	// deviation is the share of the best value that the plan being perturbed may lack (record-to-record travel, Dueck 1993).
-	deviation = 0.002
+	deviation = 0.005
 )
 
 // iterate is an iterated local search from the best housing.
@@ -117,7 +117,7 @@ func (s *solver) neighbours(base, touched []int) (others []int) {
 // perturb changes the housing at random, in ways that a descent cannot, and returns the units that it moved.
 func (s *solver) perturb() (touched []int) {
 	before := slices.Clone(s.homes)
-	perturbations := []func(u int){s.relocate, s.relocate, s.exchange, s.gather, s.moveStation, s.scatter, s.sendHome}
+	perturbations := []func(u int){s.relocate, s.relocate, s.exchange, s.gather, s.moveStation, s.scatter, s.sendHome, s.regroup, s.regroup, s.regroup, s.regroup}
 	for range 1 + s.rng.IntN(2) {
 		perturbations[s.rng.IntN(len(perturbations))](s.anyUnit())
 	}
@@ -180,4 +180,19 @@ func (s *solver) sendHome(int) {
 	}
 	home := s.Units[moved[s.rng.IntN(len(moved))]].Home
 	s.putAll(slices.DeleteFunc(moved, func(u int) bool { return s.Units[u].Home != home }), home)
+}
+
+// regroup lifts a few units that have moved or are new. It puts the first at a random site, and each other where it then does most.
+func (s *solver) regroup(int) {
+	away := slices.DeleteFunc(slices.Clone(s.movable), func(u int) bool { return s.homes[u] == s.Units[u].Home })
+	s.rng.Shuffle(len(away), func(a, b int) { away[a], away[b] = away[b], away[a] })
+	away = away[:min(len(away), 2+s.rng.IntN(2))]
+	s.putAll(away, core.None)
+	for k, u := range away {
+		j := s.anySite()
+		if k > 0 {
+			j, _ = s.bestSite([]int{u}, worst())
+		}
+		s.put(u, j)
+	}
 }

@@ -16,6 +16,9 @@ FROM city.blocks a JOIN city.blocks b ON a.id < b.id AND ST_DWithin(a.geom, b.ge
 CREATE TABLE city.stations AS SELECT id, 'Station ' || id AS name, 400 AS capacity, 10 AS cost, 2 AS units, geom FROM city.blocks WHERE id IN (1, 6);
 CREATE TABLE city.lots AS SELECT id, 'Lot ' || id AS name, 400 AS capacity, id AS cost, geom FROM city.blocks WHERE id IN (15, 22, 26, 35);
 
+CREATE TABLE city.units (id, station, type, crew, hours) AS
+VALUES ('E1', 1, 'ENGINE', 4, NULL), ('E2', 1, 'ENGINE', 3, NULL), ('E3', 6, 'ENGINE', 4, NULL), ('L1', 6, 'LADDER', 4, NULL), ('A1', 6, 'AMBULANCE', 2, '08:00-20:00');
+
 CREATE TABLE city.districts AS
 SELECT id, name, people, ST_MakeEnvelope(west, 4999900, west + 600, 5001100, 32631)::geometry(Polygon, 32631) AS geom
 FROM (VALUES (1, 'West', 300, 499900), (2, 'East', 200, 500500)) d (id, name, people, west);

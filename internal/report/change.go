@@ -52,6 +52,9 @@ func (p plan) addChange(drawing *svgmap.Map) {
 		return
 	}
 	s, note := shiftSection(p.Wording, change, p.m.City.Weight, drawing), "Against the existing stations alone."
+	if p.m.Force != nil {
+		note = "By the first arrival, against the existing stations alone."
+	}
 	switch {
 	case change.Availability == nil && p.m.AtOpenStations():
 		note += " The first station's " + p.Noun() + " stays the same for " + p.share(change.SameWeight) + " of " + p.Demand() + "."

@@ -23,6 +23,12 @@ func (o *ObjectiveChange) Direction() string {
 	return "less is better"
 }
 
+// ForceChange is the weight that has its force in time under only one of two plans. Under a calibration it sums the changes of chance.
+type ForceChange struct {
+	Gained float64 `json:"gained" doc:"The weight that has it after, and not before."`
+	Lost   float64 `json:"lost" doc:"The weight that has it before, and not after."`
+}
+
 // UnitChanges tells where vehicles come and go between two plans.
 type UnitChanges struct {
 	Sites        []UnitChange `json:"unitChanges" doc:"Each site whose number of vehicles changes. Empty in the measures of a run of the first release."`

@@ -19,8 +19,9 @@ type PlanMeasures struct {
 	Change     *measure.Change   `json:"change" doc:"Who gains and who loses against the existing stations alone. Null if there are none."`
 	Objective  *ObjectiveChange  `json:"objective" doc:"The model's own objective, for the existing stations alone and for the plan. Null if there are none, or they could not be valued."`
 	UnitChanges
-	Calibrated bool   `json:"calibrated" doc:"Whether the costs are calibrated on dispatch records. If not, standards are judged on model times, which real responses usually exceed."`
-	Untested   string `json:"untested,omitempty" doc:"The edition of output.preset, and what of it is not tested. Null with no preset."`
+	Calibrated bool         `json:"calibrated" doc:"Whether the costs are calibrated on dispatch records. If not, standards are judged on model times, which real responses usually exceed."`
+	Force      *ForceChange `json:"force,omitempty" doc:"Who gains and who loses their chief force in time, against today's fleet. Null if no standard names a force."`
+	Untested   string       `json:"untested,omitempty" doc:"The edition of output.preset, and what of it is not tested. Null with no preset."`
 	// FartherWeight shows how much capacity bends the plan.
 	FartherWeight float64            `json:"fartherWeight" doc:"The weight whose first station is farther than its closest, as when that is full."`
 	Stations      []StationMeasures  `json:"stations" doc:"Each open station."`

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
@@ -68,6 +69,12 @@ func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeas
 	f.Headline += modelSentence(question, s, figures.Wording)
 	if c := m.Change; c != nil && c.Gain.Weight+c.Loss.Weight > 0 {
 		f.Notes = slices.Insert(f.Notes, 0, figures.Shifts(c, m.City.Weight))
+		if m.Force != nil {
+			f.Notes[0] = strings.TrimSuffix(f.Notes[0], ".") + ", by the first arrival."
+		}
+	}
+	if c := m.Force; c != nil && c.Gained+c.Lost > 0 {
+		f.Notes = slices.Insert(f.Notes, 0, fmt.Sprintf("The whole force is newly in time for %s, and newly late for %s.", figures.Amount(c.Gained), figures.Amount(c.Lost)))
 	}
 	f.Notes = slices.Concat(responseNotes(s.Responses), f.Notes, dutyNotes(question, s), figures.siteNotes(s))
 	if m.Untested != "" {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pgsiting/pgsiting/internal/outcome"
+	"github.com/pgsiting/pgsiting/internal/output/archive"
 	"github.com/pgsiting/pgsiting/internal/output/measure"
 	"github.com/pgsiting/pgsiting/internal/output/svgmap"
 	"github.com/pgsiting/pgsiting/internal/scenario"
@@ -111,6 +112,22 @@ func (v *View) ChiefForces() []int {
 		}
 	}
 	return chief
+}
+
+// forceChange compares each row's chief force before and after, or returns nil.
+func (v *View) forceChange() *archive.ForceChange {
+	chief := v.ChiefForces()
+	if chief == nil || v.Before == nil {
+		return nil
+	}
+	change := new(archive.ForceChange)
+	for row, k := range chief {
+		if k >= 0 {
+			shift := v.Demand.Weights[row] * (v.After.Scopes[k].InTime[row] - v.Before.Scopes[k].InTime[row])
+			change.Gained, change.Lost = change.Gained+max(0, shift), change.Lost+max(0, -shift)
+		}
+	}
+	return change
 }
 
 // drawForces draws the rows of the main period by how soon they have their force, and the units that move.

@@ -39,7 +39,7 @@ func (v *View) measure(ctx context.Context) (*archive.PlanMeasures, error) {
 			}
 		}
 	}
-	m.Objective, m.UnitChanges = v.objectives(), v.unitChanges()
+	m.Objective, m.UnitChanges, m.Force = v.objectives(), v.unitChanges(), v.forceChange()
 	for j, site := range v.Data.Sites {
 		if v.from[j] > 0 && v.Units[j] == 0 {
 			m.Closed = append(m.Closed, site.Title())

@@ -19,7 +19,8 @@ func (l Legend) fleetStyle(layer publish.Layer) (style layerStyle, found bool) {
 		ring := func(colour palette.Colour) symbol { return marker("circle", 6, colour, palette.Ink, 0.4) }
 		changed := rules(
 			class{"New unit", `"change" = 'ADDED'`, ring(palette.New)}, class{"Unit that has moved", `"change" = 'MOVED'`, ring(palette.Paper)},
-			class{"Unit out of service", `"change" = 'REMOVED'`, ring(palette.Grey)})
+			class{"Unit out of service", `"change" = 'REMOVED'`, ring(palette.Grey)},
+			class{"Unit that stays", `"change" = 'STAYS'`, dot(1.6, palette.Existing)})
 		return layerStyle{title: "Units", renderer: changed, labeling: labels(`if("change" <> 'STAYS', "label", NULL)`, 8, true), height: 89, hidden: !l.UnitsChange}, true
 	}
 	return style, false

@@ -225,3 +225,13 @@ func TestFleetRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestASimulationPlaysThePlansHomes(t *testing.T) {
+	pool := fleetTown(t)
+	s := mustRunFleet(t, pool, `"model": {"kind": "EFFECTIVE_FORCE", "addUnits": [{"type": "LADDER"}], "moveUnits": 1, "forces": [{`+houseForce+`}]},
+		"simulation": {"calls": 5000, "callsPerHour": 3, "serviceMinutes": 40}`)
+	// Generated calls need an engine, so the one that moves has other runs than today.
+	if ran := pgtest.Value[int](t, pool, `SELECT count(*) FROM siting_results.town_units WHERE change = 'MOVED' AND runs <> before_runs`); ran != 1 || len(s.Fleet.Changes) != 2 {
+		t.Errorf("%d of the units that move have other runs: %s", ran, s.Finding.Text)
+	}
+}

@@ -62,7 +62,7 @@ func TestWebMap(t *testing.T) {
 		t.Fatal(err)
 	}
 	pgtest.Exec(t, pool, "UPDATE city.fire_stations SET name = $1 WHERE id = 1", `<img src=x onerror="document.title='ran'">`)
-	pgtest.Exec(t, pool, "DELETE FROM city.blocks WHERE id > 1000")
+	pgtest.Exec(t, pool, "DELETE FROM city.blocks WHERE id > 1000; DELETE FROM city.responses WHERE call % 4 > 0")
 	pgtest.Exec(t, pool, `
 		CREATE SCHEMA plain;
 		CREATE TABLE plain.people AS SELECT id, population FROM city.blocks WHERE id <= 50;

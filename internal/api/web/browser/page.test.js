@@ -122,6 +122,7 @@ inTab("open, ask, drag, undo and save", BUILT, async page => {
   await kilnHill.focus();
   for (const key of ["Shift+ArrowDown", "ArrowRight"]) await page.keyboard.press(key);
   await shows(page, ".edits", "Kiln Hill is moved");
+  await settled(page);
   assert.deepEqual(await middleOf(kilnHill), {x: home.x + 10, y: home.y + 50});
   await station(page, "Castle").press("Delete");
   await button(page, "Add a station").press("Enter");

@@ -111,7 +111,9 @@ export class Markers {
         if (arrow && pin()?.movable) {
           if (event.timeStamp - typed > 2000) typing = {};
           typed = event.timeStamp;
-          this.actions?.move(key, positionAt(this.#map, [point().x + step * arrow[0], point().y + step * arrow[1]]), typing);
+          const at = positionAt(this.#map, [point().x + step * arrow[0], point().y + step * arrow[1]]);
+          this.#shown.get(key)?.marker.setLngLat([at.longitude, at.latitude]); // The next key may come before the next drawing.
+          this.actions?.move(key, at, typing);
           this.#keepInSight(point());
         } else if (["Delete", "Backspace"].includes(event.key) && pin()?.state !== "shut") {
           this.actions?.shut(key);

@@ -40,7 +40,7 @@ func printResponses(out io.Writer, r *outcome.Responses) {
 	if f := r.Fit; f != nil && f.SameUnit != nil && f.RunsError != nil {
 		fmt.Fprintf(out, "\nFit: the real unit on %s of runs; runs by unit off by %s in all", measure.Percent(*f.SameUnit), measure.Percent(*f.RunsError))
 		if f.UtilisationError != nil {
-			fmt.Fprintf(out, "; utilisation off by %s for the mean unit", measure.Points(*f.UtilisationError))
+			fmt.Fprintf(out, "; utilisation off by %s for the mean unit", finding.UtilisationError(*f.UtilisationError))
 		}
 		fmt.Fprintln(out)
 	}

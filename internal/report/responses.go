@@ -100,7 +100,7 @@ func (r responses) addFit() {
 	}
 	for _, c := range []card{
 		{Value: percent(f.SameUnit), Label: "of runs get the real unit"}, {Value: percent(f.RunsError), Label: "error in the units' runs, in all"},
-		{Value: maybe(f.UtilisationError, measure.Points), Label: "error in a unit's utilisation"},
+		{Value: maybe(f.UtilisationError, finding.UtilisationError), Label: "error in a unit's utilisation"},
 	} {
 		if c.Value != unknown {
 			s.Cards = append(s.Cards, c)

@@ -9,20 +9,35 @@ import (
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/source"
 	"github.com/pgsiting/pgsiting/internal/travel/calibration"
+	"github.com/pgsiting/pgsiting/internal/travel/network"
 	"github.com/pgsiting/pgsiting/internal/travel/route"
 )
 
-// InMemory returns the same travel on the built-in engine.
+// InMemory returns the travel of a simulation, which is on the built-in engine. A site that joined a motorway or a ferry
+// line leaves by a street that is hardly farther off: the wrong way out would send its units to hardly any call.
 func (t *Travel) InMemory() *Travel {
 	shared, routed := t.costSource.(*byRoad)
-	if !routed || t.settings.Engine == scenario.BuiltIn {
+	if !routed {
 		return t
 	}
 	v, r := new(*t), new(*shared)
 	v.settings.Engine, v.costSource, r.engine, r.periods = scenario.BuiltIn, r, route.BuiltIn{}, nil
+	street := func(e *network.Edge) bool {
+		return e.Connectivity.Usable() && e.Access == network.AtGrade && r.Limited[e.Row].Value == ""
+	}
 	for _, period := range shared.periods {
 		p := new(*period)
-		p.router = route.New(r.engine, p.Nodes, p.Arcs)
+		if p.sites = slices.Clone(p.sites); t.settings.Engine != scenario.BuiltIn {
+			p.router = route.New(r.engine, p.Nodes, p.Arcs)
+		}
+		for j, snap := range shared.periods[0].sites {
+			if !shared.limitedOnly(snap) {
+				continue
+			}
+			if other := p.SnapAll(r.sitePoints[j:j+1], snap.Metres+p.Detour(), street)[0]; len(other.Anchors) > 0 {
+				p.sites[j] = other
+			}
+		}
 		r.periods = append(r.periods, p)
 	}
 	return v

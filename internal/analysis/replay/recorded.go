@@ -26,6 +26,8 @@ type recorded struct {
 	// held has each row's run, or is nil if the records do not show how long any took.
 	held  []history.Run
 	aside history.SetAside
+	// timed says which intervals the history has the columns for.
+	timed map[history.Interval]bool
 	// turnout and response are the records' medians, or 0.
 	turnout, response float64
 }
@@ -47,6 +49,7 @@ func (h *recorded) median(interval history.Interval, keep func(*history.Row) boo
 
 func newRecorded(records *history.Records, settings *scenario.Simulation) (*recorded, error) {
 	h := &recorded{Records: records, aside: records.Unusable(fromReplay)}
+	h.timed = map[history.Interval]bool{history.Travel: h.Has(history.Travel), history.Response: h.Has(history.Response), history.Total: h.Has(history.Total)}
 	h.turnout = h.median(history.Turnout, nil)
 	h.response = cmp.Or(h.median(history.Response, nil), h.turnout+h.median(history.Travel, nil))
 	held, timed := records.Runs()
@@ -201,7 +204,7 @@ func (r *Replay) realAnswer(c *call) outcome.Answer {
 	row := &h.Rows[first.row]
 	seconds := func(name performance.RecordedInterval, interval history.Interval) float32 {
 		seconds, reason := row.Seconds(interval)
-		if !h.Has(interval) || h.aside.Add(int(first.row), "real "+performance.Words(name)+" time", reason) {
+		if !h.timed[interval] || h.aside.Add(int(first.row), "real "+performance.Words(name)+" time", reason) {
 			return nan
 		}
 		return float32(seconds)

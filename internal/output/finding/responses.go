@@ -41,6 +41,9 @@ func change(e *outcome.Estimate, scale float64, unit string) string {
 	return fmt.Sprintf("%s\u00a0±\u00a0%.*f%s", strings.Replace(mean, "-", "−", 1), digits, scale*e.Margin, unit)
 }
 
+// UtilisationError words a replay's error in a share of time.
+func UtilisationError(share float64) string { return fmt.Sprintf("%.1f\u00a0points", 100*share) }
+
 // PlayedCalls words which calls were played: "2,332 real calls of 2020-04-02 to 2020-04-13".
 func PlayedCalls(r *outcome.Responses) string {
 	if r.From == "" {

@@ -163,6 +163,18 @@ func TestReplayWithEachSourceOfTravelAndOfUnits(t *testing.T) {
 	s.expect("unit_id + 1, runs, real_runs", "units", "72 3 2, 73 3 2")
 }
 
+// Priority 2 is really driven to at two thirds of the speed, and priority 3 only by chance differently.
+func TestAPriorityKeepsItsOwnSpeed(t *testing.T) {
+	s := newStrip(t)
+	pgtest.Exec(t, s.pool, `TRUNCATE cad; INSERT INTO cad (call, geom, priority, unit, type, received, dispatched, en_route, on_scene, available)
+		SELECT n, ST_Point(1000, 0), priority, 'E1', 'ENGINE', at(t), at(t), at(t + 60), at(t + 60 + CASE priority WHEN 2 THEN 1.5 ELSE 1 END * (90 + n % 21)), at(t + 900)
+		FROM generate_series(1, 420) n, LATERAL (SELECT 3600 * n AS t, greatest(1, n % 4) AS priority) call`)
+	if factors := s.run(replaying("", "")).Responses.PriorityFactors; len(factors) != 1 {
+		t.Errorf("got %v", factors)
+	}
+	s.expect("group_id, median, real_median", "times WHERE grouped_by = 'PRIORITY' AND interval = 'TRAVEL'", "1 100 100, 2 150 150, 3 100 100")
+}
+
 // Two servers with two priorities wait as Cobham's formula says, and the rest follows from the rates.
 func TestGeneratedCallsAgreeWithTheory(t *testing.T) {
 	s := newStrip(t)

@@ -22,6 +22,14 @@ type Responses struct {
 	Times    []ResponseGroup         `json:"times" doc:"The first arrival's times: every interval for the city and by priority, and the response by district and hour. Groups of under 5 calls are left out."`
 	Units    []UnitUse               `json:"units" doc:"Each unit's runs and utilisation."`
 	SetAside []history.SetAsideCount `json:"setAside" doc:"The records that are not replayed, or not timed."`
+
+	PriorityFactors []PriorityFactor `json:"priorityFactors,omitempty" doc:"The priorities that are driven to at another speed than the costs have, as the records show."`
+}
+
+// PriorityFactor is how much longer the drives to one priority of call take.
+type PriorityFactor struct {
+	Priority string  `json:"priority" doc:"The priority."`
+	Factor   float64 `json:"factor" doc:"What a replay multiplies the drives to its calls by."`
 }
 
 // City returns the city's times for an interval, with the calls as they are or grown.

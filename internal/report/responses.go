@@ -98,6 +98,9 @@ func (r responses) addFit() {
 		Note: fmt.Sprintf("The %s were played against today's units, each held on scene for as long as the real one was. %s", finding.PlayedCalls(r.Responses), finding.Trust(r.Responses)),
 		Foot: "A plan's gain is measured against the replayed figures, so that what the replay gets wrong does not count as a gain.",
 	}
+	for _, own := range r.PriorityFactors {
+		s.Foot += fmt.Sprintf(" Drives to calls of %s take %.2f times as long as the costs say, as the records show.", performance.Choice(performance.ByPriority, []string{own.Priority}), own.Factor)
+	}
 	for _, c := range []card{
 		{Value: percent(f.SameUnit), Label: "of runs get the real unit"}, {Value: percent(f.RunsError), Label: "error in the units' runs, in all"},
 		{Value: maybe(f.UtilisationError, finding.UtilisationError), Label: "error in a unit's utilisation"},

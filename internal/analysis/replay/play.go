@@ -25,7 +25,7 @@ func (r *Replay) play(ctx context.Context, calls []call, homes []int) ([]dispatc
 		requests, draws := r.requests(calls[:end])
 		deployment.Units = r.vehicles(homes, spell)
 		deployment.Trip = func(request, site int, drive float64) (float64, float64) {
-			return r.trip(r.turnout(site), drive, draws[request])
+			return r.trip(r.turnout(site), drive*draws[request].factor, draws[request].quantile)
 		}
 		result, err := solver.Dispatch(ctx, deployment, requests)
 		if err != nil {
@@ -83,10 +83,13 @@ func (r *Replay) vehicles(homes []int, spell int32) []solver.Vehicle {
 	return vehicles
 }
 
-// requests lists the calls' runs in turn, with the quantile of each.
-func (r *Replay) requests(calls []call) (requests []solver.Request, draws []float64) {
+// draw is what a run's trip takes, whichever unit makes it: its quantile, and what multiplies its drive.
+type draw struct{ quantile, factor float64 }
+
+// requests lists the calls' runs in turn, with the draw of each.
+func (r *Replay) requests(calls []call) (requests []solver.Request, draws []draw) {
 	runs := countRuns(calls)
-	requests, draws = make([]solver.Request, 0, runs), make([]float64, 0, runs)
+	requests, draws = make([]solver.Request, 0, runs), make([]draw, 0, runs)
 	for k := range calls {
 		c := &calls[k]
 		request := solver.Request{Place: int(r.row(c)), Priority: len(r.urgencies)}
@@ -105,7 +108,7 @@ func (r *Replay) requests(calls []call) (requests []solver.Request, draws []floa
 					request.Transport, request.Hospital = seconds, (len(r.places.Keys)+hospital)*int(r.periods)+int(c.period)
 				}
 			}
-			requests, draws = append(requests, request), append(draws, one.draw)
+			requests, draws = append(requests, request), append(draws, draw{one.draw, r.factor(c)})
 		}
 	}
 	return requests, draws

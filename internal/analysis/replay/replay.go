@@ -175,6 +175,7 @@ func (r *Replay) calls() (calls []call, err error) {
 	} else {
 		calls = r.replayable()
 		err = r.checkReplayed(calls)
+		r.learnSpeeds(calls)
 	}
 	r.draw(calls, rand.New(rand.NewPCG(r.seed, drawStream)))
 	return calls, err
@@ -214,6 +215,7 @@ func (r *Replay) summarise(found *outcome.Played, rounds []*round) {
 	date := func(c *call) string { return time.Unix(int64(c.received+monday), 0).UTC().Format(time.DateOnly) }
 	found.From, found.To = date(&first.calls[0]), date(&first.calls[len(first.calls)-1])
 	found.Records, found.Omitted, found.SetAside = r.recorded.Records, r.recorded.aside, r.recorded.aside.Counts()
+	found.PriorityFactors = r.priorityFactors()
 	found.Real, found.Today, found.Plan = first.real.answers, first.today.answers, first.plan.answers
 	for _, c := range first.calls {
 		found.Replayed = append(found.Replayed, outcome.ReplayedCall{Call: c.recorded, Place: c.place, Priority: c.priority, Runs: int32(len(c.runs))})

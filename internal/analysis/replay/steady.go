@@ -67,7 +67,9 @@ func (r *Replay) steadyFigures(played *round) *solver.SimulationResult {
 			if workloads[home][batch].part += d.To - d.From; d.unit == answer.Unit {
 				cost := r.Serving.Costs.At(row, home)
 				atOnce = d.From == c.received && cost <= r.Cutoff(row)
-				travel.add(batch, cost)
+				if !math.IsInf(cost, 1) {
+					travel.add(batch, cost)
+				}
 				wait.add(batch, (d.From-c.received)/minute)
 				away.count(batch, home != r.firstDue(row, r.roster.kinds[d.unit]))
 			}

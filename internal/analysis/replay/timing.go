@@ -26,6 +26,8 @@ type timing struct {
 	// turnouts has each site's median, and expected how much more than onRoad a dispatcher reckons with.
 	turnouts, expected []float64
 	onRoad             float64
+	// factors is nil, or multiplies the drives to each priority of call.
+	factors []float64
 	// travel is nil with no calibration, and response unless the turnouts are learnt.
 	travel, response *calibration.Spread
 }

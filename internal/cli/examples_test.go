@@ -76,13 +76,16 @@ func TestSimulationExamples(t *testing.T) {
 	s, folder := shell{t, pool, pool.Config().ConnString()}, "../../examples/"
 	s.do("", "prepare", folder+"records/2-calibrate.json")
 	text := s.do("", "solve", folder+"simulation/replay.json")
-	if !strings.Contains(text, "in the records, and the real unit is sent on") || !strings.Contains(text, "With 1.25 times the calls") || strings.Contains(text, "poor fit") || strings.Contains(text, "may be chance") {
+	if !strings.Contains(text, "in the records, and the real unit is sent on") || !strings.Contains(text, "With 1.25 times the calls") || strings.Contains(text, "fit is poor") || strings.Contains(text, "may be chance") {
 		t.Errorf("got:\n%s", text)
 	}
 	if miss := pgtest.Value[float64](t, pool, "SELECT max(abs(before_utilisation - real_utilisation)) FROM siting_results.replayed_units"); miss > 0.03 {
 		t.Errorf("a unit's utilisation is off by %.3f", miss)
 	}
 	page := s.do("", "report", "replayed")
+	if strings.Contains(page, "Drives to calls of") {
+		t.Error("a priority has its own speed, though the records were made with one")
+	}
 	for _, want := range []string{"How far to trust the replay", "The plan on the same calls", "Response by district", "Response by hour", "With 1.25 times as many calls", "new ENGINE 1"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the report lacks %q", want)

@@ -32,6 +32,9 @@ func (r *Replay) play(ctx context.Context, calls []call, homes []int) ([]dispatc
 			return nil, err
 		}
 		for _, sent := range result.Runs {
+			if sent.Unit >= 0 {
+				sent.Unit = r.roster.order[sent.Unit]
+			}
 			dispatches = append(dispatches, dispatch{int32(sent.Unit), history.Span{From: sent.Dispatched, To: sent.Free}, float32(sent.Turnout), float32(sent.Travel)})
 		}
 		calls = calls[end:]
@@ -70,14 +73,15 @@ func (r *Replay) deployment() solver.Deployment {
 	return d
 }
 
+// vehicles are in the roster's order.
 func (r *Replay) vehicles(homes []int, spell int32) []solver.Vehicle {
 	vehicles := make([]solver.Vehicle, len(homes))
-	for u, home := range homes {
-		if vehicles[u] = (solver.Vehicle{Home: home, Type: int(r.roster.kinds[u])}); !r.roster.serves(u, spell) {
-			vehicles[u].Home = outcome.NoSite
+	for k, u := range r.roster.order {
+		if vehicles[k] = (solver.Vehicle{Home: homes[u], Type: int(r.roster.kinds[u])}); !r.roster.serves(u, spell) {
+			vehicles[k].Home = outcome.NoSite
 		}
 		for _, span := range r.roster.units[u].Duty {
-			vehicles[u].Duty, vehicles[u].Cycle = append(vehicles[u].Duty, solver.Span{From: float64(span.From), To: float64(span.To)}), float64(week.Length)
+			vehicles[k].Duty, vehicles[k].Cycle = append(vehicles[k].Duty, solver.Span{From: float64(span.From), To: float64(span.To)}), float64(week.Length)
 		}
 	}
 	return vehicles

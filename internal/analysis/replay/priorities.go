@@ -15,17 +15,20 @@ const fewestTrips = 50
 // with no lights and sirens are. The costs have one speed. It is taken to be that commonest's, or that of all the
 // calls together, whichever it is closer to, so that only the differences between priorities are learnt here.
 //
-// A priority's speed is the median, over its first arrivals, of the real travel over the drive from the real station.
+// A priority's speed is the median, over all its trips, of the real travel over the drive from the real station: first
+// arrivals alone would flatter the calls that get several units.
 // Two differ if their 95% intervals, by order statistics, do not overlap.
 func (r *Replay) learnSpeeds(calls []call) {
 	ratios := make([][]float64, len(r.priorities))
 	for k := range calls {
 		c := &calls[k]
-		row := &r.recorded.Rows[c.runs[0].row]
-		u := r.roster.unitOf(row)
-		if seconds, reason := row.Seconds(history.Travel); reason == "" && u != history.None && c.priority != history.None {
-			if drive := float64(r.drives[r.roster.units[u].Before][r.row(c)]); drive > 0 && !math.IsInf(drive, 1) {
-				ratios[c.priority] = append(ratios[c.priority], seconds/drive)
+		for _, one := range c.runs {
+			row := &r.recorded.Rows[one.row]
+			u := r.roster.unitOf(row)
+			if seconds, reason := row.Seconds(history.Travel); reason == "" && u != history.None && c.priority != history.None {
+				if drive := float64(r.drives[r.roster.units[u].Before][r.row(c)]); drive > 0 && !math.IsInf(drive, 1) {
+					ratios[c.priority] = append(ratios[c.priority], seconds/drive)
+				}
 			}
 		}
 	}

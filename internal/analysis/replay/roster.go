@@ -21,6 +21,8 @@ type roster struct {
 	// types lists each once, and kinds has each unit's index into it.
 	types []string
 	kinds []int32
+	// order lists the units as they are sent where all else is equal: those with the most real runs first.
+	order []int
 	// typed is false if any unit answers any call.
 	typed bool
 	// ranIn is set if the units are the records' own. It lists the spells in which each of today's ran.
@@ -61,9 +63,19 @@ func (r *Replay) newRoster() *roster {
 	for _, unit := range s.units {
 		s.kinds = append(s.kinds, s.kind(unit.Type))
 	}
+	runs := make([]int, len(s.units))
 	if r.recorded != nil {
 		s.match(r.recorded.Records)
+		for i := range r.recorded.Rows {
+			if u := s.unitOf(&r.recorded.Rows[i]); u != history.None {
+				runs[u]++
+			}
+		}
 	}
+	for u := range s.units {
+		s.order = append(s.order, u)
+	}
+	slices.SortStableFunc(s.order, func(u, v int) int { return runs[v] - runs[u] })
 	return s
 }
 

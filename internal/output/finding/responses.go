@@ -70,7 +70,7 @@ func Trust(r *outcome.Responses) string {
 	}
 	text := "Replayed, today's units " + strings.Join(parts, ", and ") + "."
 	if f.Poor {
-		text += " That is a poor fit."
+		text += " In some respects the fit is poor: see the warning."
 	}
 	return text
 }

@@ -37,7 +37,7 @@ func TestNoAccess(t *testing.T) {
 		{name: "nothing else in reach", travel: roadsWith(offMotorways + `, "snapMetres": 100`), demand: "-500 40", want: []float64{none}, warning: "no usable road lies within 100"},
 		{name: "misspelt", travel: roadsWith(`"noAccess": [{"column": "highway", "equals": "Motorway"}]`), want: strayed, warning: "no road that meets any"},
 		{name: "every road", travel: roadsWith(`"noAccess": [{"column": "lanes", "min": 0}]`), refusal: "no road left for points"},
-		{name: "unknown column", travel: roadsWith(`"noAccess": [{"column": "higway", "equals": "x"}]`), refusal: "travel.roads.noAccess[0].column"},
+		{name: "unknown column", travel: roadsWith(`"noAccess": [{"column": "kind", "equals": "x"}]`), refusal: "travel.roads.noAccess[0].column"},
 	}
 	runExamples(t, bypass, between(site, demand, examples))
 }

@@ -31,7 +31,7 @@ func (t *Travel) warnOfRoads(r *byRoad) {
 		return // Speeds and gaps cannot be judged without metres.
 	}
 	t.warnOfSpeeds(r)
-	// A gap within a tolerance that the user chose has been closed, and a wider one is meant.
+	// A gap that is wider than a tolerance of the user's own, or may lie between levels, is meant.
 	if lines := t.settings.Centrelines; lines != nil && (lines.ToleranceMetres != nil || lines.Level+lines.FromLevel != "") {
 		return
 	}

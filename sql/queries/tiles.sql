@@ -25,6 +25,7 @@ SELECT CASE WHEN g IS NOT NULL THEN ARRAY[ST_XMin(g), ST_YMin(g), ST_XMax(g), ST
 /* t.geom as RFC 7946 places it: with longitudes from -180 to 180, and cut in two where it crosses the antimeridian. */
 (SELECT CASE WHEN ST_XMin(g) > 180 THEN ST_Translate(g, -360, 0)
              WHEN ST_XMax(g) > 180 THEN ST_CollectionHomogenize(ST_WrapX(g, 180, -360))
+             WHEN ST_XMin(g) < -180 THEN ST_CollectionHomogenize(ST_WrapX(g, -180, 360))
              WHEN ST_XMax(g) - ST_XMin(g) > 180 THEN ST_CollectionHomogenize(ST_WrapX(ST_ShiftLongitude(g), 180, -360))
              ELSE g END
  FROM (SELECT ST_Transform(t.geom, 4326) AS g OFFSET 0) shape)

@@ -108,8 +108,8 @@ func TestTheTypesAreThoseOfThePinnedMapLibre(t *testing.T) {
 
 func TestBasemapsThatAPolicyCannotHoldAreRefused(t *testing.T) {
 	for tiles, want := range map[string]string{
-		"":                                        "give --basemap too",
-		"tiles.example.org/{z}/{x}/{y}.png":       "http or https",
+		"":                                  "give --basemap too",
+		"tiles.example.org/{z}/{x}/{y}.png": "http or https",
 		"https://{s}.example.org/{z}/{x}/{y}.png": "one named host",
 		"https://a;b.example.org/{z}/{x}/{y}.png": "one named host",
 		"https://me:key@example.org/{z}/{x}/{y}":  "no password",

@@ -18,7 +18,7 @@ func TestSanFranciscoIsReplayed(t *testing.T) {
 		CREATE TABLE firsts AS SELECT DISTINCT ON (call) call, unit, date_part('epoch', on_scene - en_route) AS took FROM cad WHERE on_scene IS NOT NULL ORDER BY call, on_scene, unit`)
 	const (
 		roads   = `"roads": {"table": "streets", "cost": "metres", "reverseCost": "closed"}`
-		records = `{"table": "cad", "call": "call", "unit": "unit", "type": "type", "station": "home", "priority": "priority", "available": "available", ` + allStamps + `}`
+		records = `{"table": "cad", "call": "call", "unit": "unit", "type": "type", "station": "home", "priority": "priority", ` + allStamps + `}`
 	)
 	l.run(`"calibrate": {"history": ` + records + `, "stations": {"table": "houses"}, "travel": {` + roads + `}}`)
 	api := apitest.Start(t, l.pool)

@@ -23,7 +23,7 @@ func (l Legend) responseStyle(layer publish.Layer) (style layerStyle, found bool
 		none := class{"no arrival", `"response" IS NULL`, dot(size, palette.Faint)}
 		return layerStyle{title: "Replayed calls by response time", renderer: rules(slices.Insert(classes, 0, none)...), height: 78, hidden: true}, true
 	case layer.Suffix == "units" && hasColumn(layer, "utilisation"):
-		return layerStyle{title: "Units by utilisation", renderer: utilisationRules(), labeling: labels(`concat("label", ' ', round(100 * "utilisation") || '%')`, 7.5, true), height: 89}, true
+		return layerStyle{title: "Units by utilisation", renderer: utilisationRules(), labeling: labels(`concat("label", ': ' || round(100 * "utilisation") || '%')`, 7.5, true), height: 89}, true
 	}
 	return style, false
 }

@@ -39,7 +39,7 @@ func queueSwain(ctx context.Context, b *bench) error {
 	}
 	b.say("Swain's (1971) 6,400 people, with `busy` 0.5, cutoff 15, a waiting line and `APPROXIMATE` queueing unless marked, solved by `AUTO` with a limit of 9.5 s. " +
 		"The published figures are those of Galvão, Chiyoshi and Morabito (2005). The recheck values the same plan with the exact " +
-		"hypercube and the true formula. Only the `PUBLISHED` rows have a target: the published figure within 10 s. The paper " +
+		"hypercube and the true formula; where the two differ, `AUTO` answers with the best of a few plans by the recheck, except under `PUBLISHED`. Only the `PUBLISHED` rows have a target: the published figure within 10 s. The paper " +
 		"does not say how its expected cover counts calls that waited, so both ways are shown.")
 	b.header("Model", "Units", "Published", "Found", "Recheck", "Seconds", "Target")
 	calls, how := solver.Calls{Busy: 0.5}, solver.QueueingApproximate

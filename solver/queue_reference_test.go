@@ -115,3 +115,17 @@ func TestIndependentCoverOnSwainIsProven(t *testing.T) {
 		t.Errorf("got %+v, %v", result, err)
 	}
 }
+
+// The approximation's own best plan claims 5,930 and has 1,870. A search by the exact hypercube finds 5,760.
+func TestAutoAnswersWithTheBestPlanByTheRecheck(t *testing.T) {
+	problem := swainFleet(t, Availability{Calls: Calls{Busy: 0.5}, Reliability: 0.9, Queueing: QueueingApproximate}, 10)
+	result, err := Solve(t.Context(), problem, Settings{Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantWarning(t, result, WarnReranked, "5930", "1870")
+	problem.Model = Availability{Calls: Calls{Busy: 0.5}, Reliability: 0.9, Queueing: QueueingExact}
+	if truth := valuePlan(t, problem, result.Units).Objective; truth < 5600 || truth != result.Queue.Recheck.Objective || result.Optimal {
+		t.Errorf("the plan truly has %g; its objective is %g, its recheck %g, and optimal %v", truth, result.Objective, result.Queue.Recheck.Objective, result.Optimal)
+	}
+}

@@ -37,7 +37,7 @@ func solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
 	if len(p.Phases) > 0 {
 		return j.schedule(limited)
 	}
-	share, stop := search.Share(limited, settings.Alternatives.share(0))
+	share, stop := search.Share(limited, j.searchShare())
 	defer stop()
 	j.progress.span = 1 / float64(max(settings.Alternatives.Count, 1))
 	best, err := j.search(share)
@@ -50,6 +50,9 @@ func solve(ctx context.Context, p Problem, settings Settings) (*Result, error) {
 		return nil, err
 	}
 	result, score, err := j.describe(ctx, best.goal, best.found.best)
+	if err == nil && best.rerank(limited, result) {
+		result, score, err = j.describe(ctx, best.goal, best.found.best)
+	}
 	if err != nil {
 		return nil, err
 	}

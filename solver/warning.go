@@ -85,6 +85,8 @@ const (
 	WarnFewerAlternatives = WarningCode(core.WarnFewerAlternatives)
 	// WarnScoresSkipped says that the sites were not scored.
 	WarnScoresSkipped = WarningCode(core.WarnScoresSkipped)
+	// WarnReranked says that the plan was chosen by the recheck, in place of the model's own best.
+	WarnReranked = WarningCode(core.WarnReranked)
 	// WarnTypeMissing says that requests are for a type that no unit has.
 	WarnTypeMissing = WarningCode(core.WarnTypeMissing)
 	// WarnNobodyOnDuty says that requests come when no unit of their type is on duty.

@@ -5,8 +5,10 @@ import "slices"
 // searchesAll reports whether the method must find the best of a drawn question's few plans.
 func (q *question) searchesAll() bool { return q.Search == nil || q.Search["method"] == "EXACT" }
 
-// rough reports whether an answer says that its own figures rest on a search with no proof.
-func (a answer) rough() bool { return a.warns("ALLOCATION_UNPROVEN", "REFERENCE_UNPROVEN") }
+// rough reports whether an answer says that its own figures rest on a search with no proof, or that its plan is not the model's own best.
+func (a answer) rough() bool {
+	return a.warns("ALLOCATION_UNPROVEN", "REFERENCE_UNPROVEN", "RERANKED")
+}
 
 // checkAgainstEnumeration holds the answer's plan, figures and claims against the oracle.
 func (c *trial) checkAgainstEnumeration() {

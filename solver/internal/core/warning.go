@@ -50,6 +50,7 @@ const (
 	WarnFleetOutOfReach      WarningCode = "FLEET_OUT_OF_REACH"
 	WarnFewerAlternatives    WarningCode = "FEWER_ALTERNATIVES"
 	WarnScoresSkipped        WarningCode = "SCORES_SKIPPED"
+	WarnReranked             WarningCode = "RERANKED"
 	WarnTypeMissing          WarningCode = "TYPE_MISSING"
 	WarnNobodyOnDuty         WarningCode = "NOBODY_ON_DUTY"
 )
@@ -82,6 +83,7 @@ var Severities = map[WarningCode]Severity{
 	WarnFleetOutOfReach:      High,
 	WarnFewerAlternatives:    Medium,
 	WarnScoresSkipped:        Low,
+	WarnReranked:             Low,
 	WarnTypeMissing:          High,
 	WarnNobodyOnDuty:         High,
 }

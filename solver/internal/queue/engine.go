@@ -87,10 +87,7 @@ func (m *Model) localSearch(ctx context.Context, run *core.Run) {
 	near := core.NewNeighbours(m.in)
 	starts := make([][]int, searchCount)
 	for k := range starts {
-		c := &iteratedSearch{in: m.in, near: near, random: run.Rand(uint64(k)), tracker: core.NewLimitTracker(m.in), auxiliaryWeight: []float64{1, 0.4, 1.4, 0.7}[k%4]}
-		if m.Reliability > 0 {
-			c.temperature = 0.003
-		}
+		c := m.newSearch(run, near, k)
 		ms.searches, starts[k] = append(ms.searches, c), c.randomPlan()
 	}
 	leader := starts[0]
@@ -107,6 +104,15 @@ func (m *Model) localSearch(ctx context.Context, run *core.Run) {
 		}
 	}
 	run.Offer(leader)
+}
+
+// newSearch returns the k-th local search of a run.
+func (m *Model) newSearch(run *core.Run, near *core.Neighbours, k int) *iteratedSearch {
+	c := &iteratedSearch{in: m.in, near: near, random: run.Rand(uint64(k)), tracker: core.NewLimitTracker(m.in), auxiliaryWeight: []float64{1, 0.4, 1.4, 0.7}[k%4]}
+	if m.Reliability > 0 {
+		c.temperature = 0.003
+	}
+	return c
 }
 
 // A multistart is several iterated local searches that run side by side.

@@ -21,9 +21,9 @@ const (
 	Exact       = "EXACT"
 )
 
-// exactByDefault is the largest fleet that gets the exact hypercube unasked. A plan then takes
+// ExactByDefault is the largest fleet that gets the exact hypercube unasked. A plan then takes
 // about a millisecond, which any method can afford.
-const exactByDefault = 10
+const ExactByDefault = 10
 
 // Settings describe one model.
 type Settings struct {
@@ -61,7 +61,7 @@ func New(in *core.Instance, s Settings) (*Model, error) {
 	}
 	if s.Queueing == "" {
 		s.Queueing = Approximate
-		if _, most := fleetRange(in); !s.Published && cmp.Or(t.Fleet, most) <= exactByDefault {
+		if _, most := fleetRange(in); !s.Published && cmp.Or(t.Fleet, most) <= ExactByDefault {
 			s.Queueing = Exact
 		}
 	}

@@ -60,13 +60,17 @@ func (m *Model) matchedReliability(ctx context.Context, units []int) float64 {
 	if err != nil {
 		return m.Reliability
 	}
-	exact := v.availability(steady, false)
-	approximate := v.availability(v.solver.Approximate(&v.layout.System), false)
+	exact := v.layout.byDemand(v.availability(steady, false))
+	return m.matching(exact, v.layout.byDemand(v.availability(v.solver.Approximate(&v.layout.System), false)))
+}
+
+// matching is matchedReliability, given each demand's true availability and its approximate one.
+func (m *Model) matching(exact, approximate []float64) float64 {
 	var missed, thought float64
 	allowed := 1 - m.Reliability
-	for k, a := range v.layout.areas {
+	for k, weight := range m.in.Weights {
 		if miss := 1 - exact[k]; miss > allowed/2 && miss < min(2*allowed, 1) {
-			missed, thought = missed+a.weight*miss, thought+a.weight*(1-approximate[k])
+			missed, thought = missed+weight*miss, thought+weight*(1-approximate[k])
 		}
 	}
 	if missed == 0 {

@@ -27,6 +27,8 @@ type Deployment struct {
 	SitePoints, PlacePoints []Point
 	// WhenAllBusy is Wait by default.
 	WhenAllBusy WhenAllBusy
+	// MoveUp is nil if every unit returns to its home.
+	MoveUp *MoveUp
 }
 
 // Vehicle is one unit of a Deployment.
@@ -79,6 +81,10 @@ type UnitWork struct {
 	Runs int
 	// Busy is the time from dispatch to being free, and OnDuty the time on duty, both between the first request and the last.
 	Busy, OnDuty float64
+	// Driving is its time on the way to a station while free, if the deployment has points.
+	Driving float64
+	// Moves is how often a move-up sent it elsewhere once it had a post.
+	Moves int
 }
 
 // DispatchResult is what a deployment made of some requests.

@@ -45,6 +45,11 @@ func (d Deployment) internal(requests []Request) (*simulate.Deployment, error) {
 			return nil, err
 		}
 	}
+	if d.MoveUp != nil {
+		if in.MoveUp, err = d.MoveUp.internal(d, places); err != nil {
+			return nil, err
+		}
+	}
 	return in, checkRequests(requests, places)
 }
 

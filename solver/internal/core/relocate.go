@@ -25,6 +25,29 @@ func Relocations(sites []Site, units []int, closed int) (moves []Move) {
 	return moves
 }
 
+// Match returns each row's column, or None, in the cheapest of the largest matchings. Only a finite cost allows a pair.
+func Match(rows, columns int, cost func(row, column int) float64) []int {
+	costs, forbidden := make([]float64, rows*columns), 1.0
+	allowed := func(cost float64) bool { return math.Abs(cost) <= math.MaxFloat64 }
+	for k := range costs {
+		if costs[k] = cost(k/columns, k%columns); allowed(costs[k]) {
+			forbidden += 2 * math.Abs(costs[k])
+		}
+	}
+	columnOf := match(rows, columns, min(rows, columns), func(row, column int) float64 {
+		if cost := costs[row*columns+column]; allowed(cost) {
+			return cost
+		}
+		return forbidden
+	})
+	for row, column := range columnOf {
+		if column != None && !allowed(costs[row*columns+column]) {
+			columnOf[row] = None
+		}
+	}
+	return columnOf
+}
+
 // match returns each row's column, or None, in the cheapest matching of so many pairs. It takes
 // successive shortest augmenting paths, each by Dijkstra's method on reduced costs, in O(pairs × rows × columns).
 func match(rows, columns, pairs int, cost func(row, column int) float64) []int {

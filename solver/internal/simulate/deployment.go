@@ -15,6 +15,7 @@ type Deployment struct {
 	Trip                    func(request, site int, drive float64) (turnout, travel float64)
 	SitePoints, PlacePoints []core.Point
 	Lose                    bool
+	MoveUp                  *MoveUp
 }
 
 // Vehicle is one unit.
@@ -50,6 +51,8 @@ type Trip struct {
 type UnitWork struct {
 	Runs         int
 	Busy, OnDuty float64
+	Driving      float64
+	Moves        int
 }
 
 // shiftAt reports whether a unit is on duty at a time, and until when that holds.

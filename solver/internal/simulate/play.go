@@ -41,6 +41,8 @@ type unit struct {
 	post int
 	// call is that of its last run, and endsAt the place where that leaves it, or core.None for its post.
 	call, endsAt int
+	// freed is when it last came free, from a run or at the start of a shift.
+	freed float64
 }
 
 // A player is the dispatcher that follows each unit by the clock.
@@ -49,6 +51,7 @@ type player struct {
 	requests Requests
 	engine   engine
 	pace     pace
+	mover    *mover // nil with no move-up
 	units    []unit
 	ofType   map[int][]int
 	work     []UnitWork
@@ -113,9 +116,12 @@ func newPlayer(d *Deployment, requests Requests, span Span) *player {
 	if d.SitePoints != nil {
 		p.pace = fitPace(d)
 	}
+	if d.MoveUp != nil {
+		p.mover = newMover(d)
+	}
 	for u := range d.Units {
 		v := &d.Units[u]
-		p.units = append(p.units, unit{Vehicle: v, post: v.Home, leg: leg{arrives: math.Inf(-1)}})
+		p.units = append(p.units, unit{Vehicle: v, post: v.Home, endsAt: core.None, leg: leg{arrives: math.Inf(-1)}})
 		if v.Home != core.None {
 			p.ofType[v.Type], p.work[u].OnDuty = append(p.ofType[v.Type], u), v.dutyWithin(span)
 			p.engine.hold(u, span.From)
@@ -197,6 +203,8 @@ func (p *player) send(k int, request *Request, trip Trip) {
 	p.engine.freeAt[trip.Unit] = math.Inf(1)
 	p.engine.schedule(trip.Unit, trip.Free)
 	u.state, u.call, p.lastFree = onRun, request.Call, max(p.lastFree, trip.Free)
+	p.halt(trip.Unit, trip.Dispatched)
+	p.noteChange(u)
 	work.Runs++
 	work.Busy += max(0, min(trip.Free, p.span.To)-trip.Dispatched)
 	p.requests.Record(k, trip)
@@ -204,31 +212,42 @@ func (p *player) send(k int, request *Request, trip Trip) {
 
 func (p *player) wake(number int, now float64) {
 	u := &p.units[number]
-	if u.state == onRun {
-		u.arrives = now
-		if u.endsAt != core.None && p.SitePoints != nil {
-			p.setOut(u, p.PlacePoints[u.endsAt], float64(p.Drives[u.post][u.endsAt]), now)
-		}
-	}
 	on, until := u.shiftAt(now)
+	if on && u.state == free { // One span of its duty follows another.
+		p.engine.schedule(number, until)
+		return
+	}
+	p.noteChange(u)
 	if !on {
-		u.state = offDuty
+		p.halt(number, now)
+		u.state, u.post, u.endsAt = offDuty, u.Home, core.None
 		p.engine.hold(number, until)
 		return
 	}
-	u.state, p.engine.freeAt[number] = free, now
+	if u.endsAt != core.None && p.SitePoints != nil {
+		p.setOut(number, p.PlacePoints[u.endsAt], float64(p.Drives[u.post][u.endsAt]), now)
+	}
+	u.state, u.freed, p.engine.freeAt[number] = free, now, now
 	p.engine.schedule(number, until)
 }
 
 // setOut starts a unit on its way to its post. A drive that is not known is made at the usual pace.
-func (p *player) setOut(u *unit, from core.Point, drive, now float64) {
+func (p *player) setOut(number int, from core.Point, drive, now float64) {
+	u := &p.units[number]
 	if math.IsInf(drive, 1) {
 		drive = p.pace.seconds(from.Distance(p.SitePoints[u.post]))
 	}
 	u.leg = leg{from, now, now + drive}
+	p.work[number].Driving += drive
 }
 
-func (p *player) settle(float64) {}
+// halt ends a unit's drive to its post, if it is on one.
+func (p *player) halt(number int, now float64) {
+	if u := &p.units[number]; u.arrives > now {
+		p.work[number].Driving -= u.arrives - now
+		u.arrives = now
+	}
+}
 
 func (p *player) reaches(u int, j job) bool {
 	request := p.requests.At(j.of)

@@ -153,10 +153,10 @@ func (p *pipeline) summariseFleet() {
 			change.Crew = &unit.Crew
 		}
 		if unit.Before != outcome.NoSite {
-			change.From = new(p.namedSite(unit.Before))
+			change.From = new(p.NamedSite(unit.Before))
 		}
 		if unit.Site != outcome.NoSite {
-			change.To = new(p.namedSite(unit.Site))
+			change.To = new(p.NamedSite(unit.Site))
 		}
 		if change.Change == outcome.UnitMoved {
 			change.Metres = p.metres(unit.Before, unit.Site)

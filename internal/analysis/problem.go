@@ -48,6 +48,11 @@ func (p *pipeline) pose() (err error) {
 	if err := p.poseSimulation(); err != nil {
 		return err
 	}
+	if p.moveUp != nil {
+		if err := p.moveUp.Pose(p.requireTypes); err != nil {
+			return err
+		}
+	}
 	if s.Units != nil && !s.Model.CountsUnits() {
 		return fault.Input("units: %s places stations, not vehicles; set open instead, or choose a model that counts units, such as EXPECTED_COVER", s.Model.Kind)
 	}

@@ -81,7 +81,7 @@ func (p *pipeline) summariseQuestions() {
 		}
 		for j := range phase.Units {
 			if p.PhaseOf(j) == t+1 {
-				listed.Built = append(listed.Built, p.namedSite(j))
+				listed.Built = append(listed.Built, p.NamedSite(j))
 			}
 		}
 		s.Phases = append(s.Phases, listed)
@@ -92,26 +92,19 @@ func (p *pipeline) summariseQuestions() {
 func (p *pipeline) changes(units []int) outcome.Changes {
 	c, moved := outcome.Changes{Opens: []outcome.NamedSite{}, Shuts: []outcome.NamedSite{}, Moves: []outcome.Relocation{}}, map[int]bool{}
 	for _, move := range p.Problem.Moves(units) {
-		relocation := outcome.Relocation{From: p.namedSite(move.From), To: p.namedSite(move.To), Metres: p.metres(move.From, move.To)}
+		relocation := outcome.Relocation{From: p.NamedSite(move.From), To: p.NamedSite(move.To), Metres: p.metres(move.From, move.To)}
 		c.Moves, moved[move.From], moved[move.To] = append(c.Moves, relocation), true, true
 	}
 	for j, n := range units {
 		switch {
 		case moved[j]:
 		case n > 0 && p.Today[j] == 0:
-			c.Opens = append(c.Opens, p.namedSite(j))
+			c.Opens = append(c.Opens, p.NamedSite(j))
 		case n == 0 && p.Today[j] > 0:
-			c.Shuts = append(c.Shuts, p.namedSite(j))
+			c.Shuts = append(c.Shuts, p.NamedSite(j))
 		}
 	}
 	return c
-}
-
-func (p *pipeline) namedSite(j int) outcome.NamedSite {
-	site := p.Data.Sites[j]
-	named := outcome.NamedSite{Role: site.Role, ID: site.Key, Label: site.Title()}
-	named.Longitude, named.Latitude = p.Data.Degrees(site.Place)
-	return named
 }
 
 // questions notes the settings of change, alternatives and scores that have no effect.

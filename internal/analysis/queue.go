@@ -104,6 +104,9 @@ func (p *pipeline) simulate(ctx context.Context) (err error) {
 		p.Summary.Queue = p.queueSummary(p.Result.Queue)
 	}
 	if p.replay != nil {
+		if p.moveUp != nil {
+			p.replay.Posts = p.moveUp.Posts()
+		}
 		err = p.replay.Run(ctx, p.job.Pool, func(fraction float64) { p.report(outcome.Computing, fraction) })
 	} else if p.Scenario.Simulation != nil {
 		p.Simulation, err = solver.Simulate(ctx, p.Problem, p.Units, p.simulation())

@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/pgsiting/pgsiting/internal/analysis/moveup"
 	"github.com/pgsiting/pgsiting/internal/analysis/replay"
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/outcome"
@@ -55,6 +56,8 @@ type pipeline struct {
 	added, newStation []source.Unit
 	// replay is nil unless the simulation follows the units by the clock.
 	replay *replay.Replay
+	// moveUp is nil unless the scenario has one.
+	moveUp *moveup.Planner
 	// routed lists the only sites whose costs are needed, or is nil if all are.
 	routed  []int
 	started time.Time
@@ -115,6 +118,11 @@ func (p *pipeline) analyse(ctx context.Context) error {
 	if err := p.simulate(ctx); err != nil {
 		return err
 	}
+	if p.moveUp != nil {
+		if err := p.moveUp.Run(ctx, p.job.Pool, p.replay); err != nil {
+			return p.explain(err)
+		}
+	}
 	seconds.Solve = p.lap()
 	return nil
 }
@@ -130,6 +138,11 @@ func (p *pipeline) read(ctx context.Context, tables *catalog.Catalog) (err error
 	}
 	if replay.Wanted(p.Scenario, p.Data.Fleet) {
 		if p.replay, err = replay.Read(ctx, tables, p.Outcome, fault.MemoryLimit(p.job.Limits.MemoryBytes)); err != nil {
+			return err
+		}
+	}
+	if p.Scenario.MoveUp != nil {
+		if p.moveUp, err = moveup.Read(ctx, tables, p.Outcome, fault.MemoryLimit(p.job.Limits.MemoryBytes)); err != nil {
 			return err
 		}
 	}

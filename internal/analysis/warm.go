@@ -63,7 +63,7 @@ func NewStart(ctx context.Context, job Job, admit func(bytes int64) error) (*Sta
 // evaluated returns the scenario as an Evaluation takes it.
 func evaluated(s *scenario.Scenario) *scenario.Scenario {
 	s = new(*s)
-	if s.Simulation = nil; s.Travel.Network() != nil {
+	if s.Simulation, s.MoveUp = nil, nil; s.Travel.Network() != nil {
 		s.Travel.Engine = scenario.BuiltIn
 	}
 	return s

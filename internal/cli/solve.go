@@ -111,6 +111,7 @@ func printSummary(out io.Writer, question *scenario.Scenario, s *outcome.Summary
 	fmt.Fprintln(out)
 	printTable(out, facts)
 	printResponses(out, s.Responses)
+	printMoveUp(out, s.MoveUp)
 	printFront(out, s)
 	printQuestions(out, s)
 	printClosing(out, &s.WarningList, s.Layers)

@@ -72,6 +72,7 @@ var (
 
 	// Calls that are played by the clock.
 	TypeMissing     = Code{"TYPE_MISSING", High}
+	NoRouteToPost   = Code{"NO_ROUTE_TO_POST", High}
 	NobodyOnDuty    = Code{"NOBODY_ON_DUTY", High}
 	CallsUnanswered = Code{"CALLS_UNANSWERED", High}
 	TimesAssumed    = Code{"TIMES_ASSUMED", High}

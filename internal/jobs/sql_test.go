@@ -91,6 +91,7 @@ func TestSubmittersHandleOnlyTheirOwnRunsAndResults(t *testing.T) {
 	for _, setting := range []string{`"replay": ` + secretRecords, `"ratesFrom": ` + secretRecords, `"hospitals": {"table": "village.secret"}`} {
 		expect(t, failure(t, w.bob, "CALL siting.solve($1::text::jsonb)", apitest.Scenario("his", `"simulation": {`+setting+`}`)), `role "bob" has no permission`)
 	}
+	expect(t, failure(t, w.bob, "CALL siting.solve($1::text::jsonb)", apitest.Scenario("his", `"cutoff": 9, "moveUp": {"history": `+secretRecords+`}`)), `role "bob" has no permission`)
 	expect(t, failure(t, w.bob, "CALL siting.solve($1::text::jsonb)", apitest.Scenario("his", `"travel": {"matrix": {"table": "village.secret"}}`)), `role "bob" has no permission`)
 
 	pgtest.Exec(t, w.admin, "SET LOCAL ROLE bob; SELECT siting.submit('{\"name\": \"as bob\"}')")

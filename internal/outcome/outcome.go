@@ -68,5 +68,13 @@ func (o *Outcome) OpenSites(units []int) []OpenSite {
 	return open
 }
 
+// NamedSite names one of Data.Sites.
+func (o *Outcome) NamedSite(j int) NamedSite {
+	site := o.Data.Sites[j]
+	named := NamedSite{Role: site.Role, ID: site.Key, Label: site.Title()}
+	named.Longitude, named.Latitude = o.Data.Degrees(site.Place)
+	return named
+}
+
 // Warn adds a warning to the summary.
 func (o *Outcome) Warn(warnings ...fault.Warning) { o.Summary.Warn(warnings...) }

@@ -41,7 +41,8 @@ type Summary struct {
 	Inputs    string         `json:"inputs,omitempty" doc:"A digest of the demand, sites, districts and travel that were read. It differs between two runs of a scenario if their tables do. Null for a run that did not keep it."`
 	QueueSummary
 	QuestionSummary
-	Fleet *FleetSummary `json:"fleet,omitempty" doc:"Which units were counted, and which of them move. Null with no fleet."`
+	Fleet  *FleetSummary  `json:"fleet,omitempty" doc:"Which units were counted, and which of them move. Null with no fleet."`
+	MoveUp *MoveUpSummary `json:"moveUp,omitempty" doc:"Where free units should wait. Null unless the scenario has moveUp."`
 }
 
 // UnmarshalJSON reads a summary that any release stored.

@@ -88,6 +88,7 @@ func (p *page) describe(ctx context.Context, q db.Querier, run *runs.Run, questi
 	p.warn(&summary.WarningList)
 	p.addQuestions(summary, question, w)
 	p.addResponses(summary.Responses)
+	p.addMoveUp(summary.MoveUp)
 	p.addQueue(summary, measures, w.Scale)
 	p.addFront(summary)
 	p.addOutlooks(summary)

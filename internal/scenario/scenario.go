@@ -38,7 +38,8 @@ type Scenario struct {
 	Phases       []int         `json:"phases,omitempty" min:"0" max:"100000" doc:"How many stations to build in each phase, in place of open. The phases are optimised together, for the best sum of their objectives."`
 	Alternatives *Alternatives `json:"alternatives,omitempty" doc:"List the best few plans that really differ."`
 
-	Fleet *Fleet `json:"fleet,omitempty" doc:"The table of today's units, with each one's station, type, crew and hours."`
+	Fleet  *Fleet  `json:"fleet,omitempty" doc:"The table of today's units, with each one's station, type, crew and hours."`
+	MoveUp *MoveUp `json:"moveUp,omitempty" doc:"Find a compliance table and the posts of each shift among the plan's stations. With simulation, also what move-up gains."`
 }
 
 // PlanSite is an open station of a given plan.
@@ -111,6 +112,9 @@ func (s *Scenario) Check(path string) error {
 		return err
 	}
 	if err := s.checkFleet(path); err != nil {
+		return err
+	}
+	if err := s.checkMoveUp(path); err != nil {
 		return err
 	}
 	return s.checkDistricts(path)

@@ -18,6 +18,8 @@ type Data struct {
 	Demand *Demand
 	// PartDemand has an entry for each part of a MULTI model: nil if the part uses Demand.
 	PartDemand []*Demand
+	// ShiftDemand has an entry for each shift of a move-up: nil unless it names a weight.
+	ShiftDemand []*Demand
 	// Recorded has the places of the calls that are replayed, or is nil.
 	Recorded *Demand
 	// Sites holds the stations in key order, then the candidates of the table in key order, the points

@@ -51,7 +51,7 @@ func (d *Data) AssignDistricts(places *Demand) {
 // Demands lists the distinct tables of demand, the scenario's own first.
 func (d *Data) Demands() []*Demand {
 	all := []*Demand{d.Demand}
-	for _, demand := range d.PartDemand {
+	for _, demand := range slices.Concat(d.PartDemand, d.ShiftDemand) {
 		if demand != nil && !slices.Contains(all, demand) {
 			all = append(all, demand)
 		}

@@ -49,6 +49,9 @@ func Read(ctx context.Context, tables *catalog.Catalog, s *scenario.Scenario) (*
 	if err := r.partDemand(ctx, s); err != nil {
 		return nil, err
 	}
+	if err := r.shiftDemand(ctx, s); err != nil {
+		return nil, err
+	}
 	r.data.JoinAcrossAntimeridian()
 	if s.Districts != nil {
 		if err := r.districts(ctx, "districts", s.Districts); err != nil {

@@ -83,6 +83,9 @@ func (r *Replay) cause() string {
 	if given := r.settings.Given(); given != nil {
 		return given[0]
 	}
+	if r.Scenario.MoveUp != nil {
+		return "moveUp"
+	}
 	return "a fleet of several types or with hours"
 }
 

@@ -17,6 +17,7 @@ import (
 // play has the simulator answer calls with the units at some homes. Each spell of the records starts afresh.
 func (r *Replay) play(ctx context.Context, calls []call, homes []int) ([]dispatch, error) {
 	dispatches, deployment := make([]dispatch, 0, countRuns(calls)), r.deployment()
+	r.policy.apply(&deployment)
 	for len(calls) > 0 {
 		spell, end := calls[0].spell, 1
 		for end < len(calls) && calls[end].spell == spell {
@@ -31,6 +32,7 @@ func (r *Replay) play(ctx context.Context, calls []call, homes []int) ([]dispatc
 		if err != nil {
 			return nil, err
 		}
+		r.policy.count(result.Units)
 		for _, sent := range result.Runs {
 			if sent.Unit >= 0 {
 				sent.Unit = r.roster.order[sent.Unit]

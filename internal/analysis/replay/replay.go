@@ -55,11 +55,16 @@ type Replay struct {
 	// changed says that the plan's units differ from today's.
 	changed bool
 	*timing
+
+	// Posts lists further sites that Run is to find routes from, for Compare. That plays the calls asTheyAre, under each policy.
+	Posts     []int
+	asTheyAre []call
+	policy    *policy
 }
 
 // Wanted reports whether a scenario's simulation needs more than steady calls for identical units.
 func Wanted(s *scenario.Scenario, fleet *source.Fleet) bool {
-	return s.Simulation != nil && (s.Simulation.Given() != nil || fleet != nil && (len(fleet.Types) > 1 || fleet.HasShifts()))
+	return s.Simulation != nil && (s.Simulation.Given() != nil || s.MoveUp != nil || fleet != nil && (len(fleet.Types) > 1 || fleet.HasShifts()))
 }
 
 // Read reads the simulation's dispatch records. The outcome has its Data, and has yet to load its Travel.
@@ -72,21 +77,9 @@ func Read(ctx context.Context, tables *catalog.Catalog, o *outcome.Outcome, memo
 		{performance.Travel, travel, func(a *outcome.Answer) float32 { return a.Travel }},
 		{performance.Response, response, func(a *outcome.Answer) float32 { return a.Response }},
 	}
-	read := func(field string, spec *scenario.History, perRow int64) (*history.Records, error) {
-		records, err := history.Read(ctx, tables, history.Request{
-			Field: field, History: spec, Scenario: o.Data, ByKey: spec == s.Replay && o.Scenario.Travel.Matrix != nil,
-			Admit: func(rows int) error {
-				return memory.Check(int64(rows)*perRow, fmt.Sprintf("the %d records of %s", rows, field), "use fewer with its where")
-			},
-		})
-		if err == nil {
-			o.Warn(records.Data.Warnings...)
-		}
-		return records, err
-	}
 	switch {
 	case s.Replay != nil:
-		records, err := read("simulation.replay", s.Replay, history.BytesPerRow+bytesPerRun)
+		records, err := ReadRecords(ctx, tables, o, "simulation.replay", s.Replay, history.BytesPerRow+bytesPerRun, memory)
 		if err != nil {
 			return nil, err
 		}
@@ -98,13 +91,27 @@ func Read(ctx context.Context, tables *catalog.Catalog, o *outcome.Outcome, memo
 		r.urgencies, err = r.recorded.urgencies(s.Priorities)
 		return r, cmp.Or(err, r.checkRecords())
 	case s.RatesFrom != nil:
-		records, err := read("simulation.ratesFrom", s.RatesFrom, history.BytesPerRow)
+		records, err := ReadRecords(ctx, tables, o, "simulation.ratesFrom", s.RatesFrom, history.BytesPerRow, memory)
 		if err != nil {
 			return nil, err
 		}
 		r.learntRates = ratesOf(records)
 	}
 	return r, nil
+}
+
+// ReadRecords reads one of a scenario's histories, if so many bytes for each row fit in memory.
+func ReadRecords(ctx context.Context, tables *catalog.Catalog, o *outcome.Outcome, field string, spec *scenario.History, perRow int64, memory fault.MemoryLimit) (*history.Records, error) {
+	records, err := history.Read(ctx, tables, history.Request{
+		Field: field, History: spec, Scenario: o.Data, ByKey: spec == optional.Value(o.Scenario.Simulation).Replay && o.Scenario.Travel.Matrix != nil,
+		Admit: func(rows int) error {
+			return memory.Check(int64(rows)*perRow, fmt.Sprintf("the %d records of %s", rows, field), "use fewer with its where")
+		},
+	})
+	if err == nil {
+		o.Warn(records.Data.Warnings...)
+	}
+	return records, err
 }
 
 // Pose checks the settings of generated calls, so that a mistake in them is refused before the search. Steady has those
@@ -133,7 +140,7 @@ func (r *Replay) Bytes(sites int) int64 {
 func (r *Replay) Run(ctx context.Context, q db.Querier, progress func(float64)) (err error) {
 	r.roster = r.newRoster()
 	r.changed = len(r.roster.units.Changed()) > 0
-	sites := r.roster.sites()
+	sites := slices.Compact(slices.Sorted(slices.Values(append(r.roster.sites(), r.Posts...))))
 	if err := r.memory.Check(r.Bytes(len(sites)), fmt.Sprintf("the simulation's calls, at %d places, and %d stations", len(r.places.Keys), len(sites)), "play fewer calls"); err != nil {
 		return err
 	}
@@ -163,6 +170,7 @@ func (r *Replay) Run(ctx context.Context, q db.Querier, progress func(float64)) 
 		step(1)
 	}
 	r.summarise(found, rounds)
+	r.asTheyAre = calls
 	r.Played, r.Summary.Responses = found, found.Responses
 	return nil
 }

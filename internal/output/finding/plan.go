@@ -46,7 +46,7 @@ func OfRun(ctx context.Context, q db.Querier, run *runs.Run) (*outcome.Finding, 
 func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeasures) *outcome.Finding {
 	if m == nil {
 		f := unmeasured(question, s)
-		f.Notes = append(f.Notes, responseNotes(s.Responses)...)
+		f.Notes = append(f.Notes, responseNotes(s.Responses, s.MoveUp)...)
 		return Finish(f, Today)
 	}
 	figures := Figures{
@@ -76,7 +76,7 @@ func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeas
 	if c := m.Force; c != nil && c.Gained+c.Lost > 0 {
 		f.Notes = slices.Insert(f.Notes, 0, fmt.Sprintf("The whole force is newly in time for %s, and newly late for %s.", figures.Amount(c.Gained), figures.Amount(c.Lost)))
 	}
-	f.Notes = slices.Concat(responseNotes(s.Responses), f.Notes, dutyNotes(question, s), figures.siteNotes(s))
+	f.Notes = slices.Concat(responseNotes(s.Responses, s.MoveUp), f.Notes, dutyNotes(question, s), figures.siteNotes(s))
 	if m.Untested != "" {
 		f.Notes = append(f.Notes, m.Untested)
 	}

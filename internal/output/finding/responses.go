@@ -104,9 +104,9 @@ func Effect(r *outcome.Responses, grown bool) string {
 }
 
 // responseNotes sum up the calls that were played, if any were: how far to trust them first.
-func responseNotes(r *outcome.Responses) []string {
+func responseNotes(r *outcome.Responses, m *outcome.MoveUpSummary) []string {
 	if r == nil {
 		return nil
 	}
-	return slices.DeleteFunc([]string{Trust(r), Effect(r, false), Effect(r, true)}, func(note string) bool { return note == "" })
+	return slices.DeleteFunc([]string{Trust(r), Effect(r, false), Effect(r, true), MoveUp(m)}, func(note string) bool { return note == "" })
 }

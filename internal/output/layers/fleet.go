@@ -46,18 +46,6 @@ func unitsOf(o *outcome.Outcome, units outcome.Housing) publish.Layer {
 
 func housingColumns(o *outcome.Outcome, units outcome.Housing) []publish.Column {
 	fleet := optional.Value(o.Data.Fleet)
-	home := func(prefix, which string, site func(u int) int) []publish.Column {
-		columns := append(siteColumns(o, which, site), publish.Column{Name: "station", Type: publish.Text, Comment: "The name of " + which + ".", Value: func(u int) any {
-			if j := site(u); j != outcome.NoSite {
-				return o.Data.Sites[j].Title()
-			}
-			return nil
-		}})
-		for k := range columns {
-			columns[k].Name = prefix + columns[k].Name
-		}
-		return columns
-	}
 	return slices.Concat(
 		[]publish.Column{
 			{Name: "unit_id", Type: db.Fragment(o.UnitKeyType()), Comment: "The unit's key in the fleet, or a name for a new one.", Value: func(u int) any { return units[u].Key }},
@@ -73,6 +61,20 @@ func housingColumns(o *outcome.Outcome, units outcome.Housing) []publish.Column 
 			{Name: "on_duty", Type: publish.Boolean, Comment: "Whether it is on duty at the time that the plan is judged.", Value: func(u int) any { return units[u].Duty.At(fleet.At) }},
 			{Name: "change", Type: publish.Text, Comment: "What the plan does with it: STAYS, MOVED, ADDED or REMOVED.", Value: func(u int) any { return string(units[u].Change()) }},
 		},
-		home("", "its station under the plan", func(u int) int { return units[u].Site }),
-		home("before_", "its station today", func(u int) int { return units[u].Before }))
+		stationColumns(o, "", "its station under the plan", func(u int) int { return units[u].Site }),
+		stationColumns(o, "before_", "its station today", func(u int) int { return units[u].Before }))
+}
+
+// stationColumns is siteColumns with the site's name, and a prefix.
+func stationColumns(o *outcome.Outcome, prefix, which string, site func(u int) int) []publish.Column {
+	columns := append(siteColumns(o, which, site), publish.Column{Name: "station", Type: publish.Text, Comment: "The name of " + which + ".", Value: func(u int) any {
+		if j := site(u); j != outcome.NoSite {
+			return o.Data.Sites[j].Title()
+		}
+		return nil
+	}})
+	for k := range columns {
+		columns[k].Name = prefix + columns[k].Name
+	}
+	return columns
 }

@@ -15,7 +15,7 @@ func Of(o *outcome.Outcome) []publish.Layer {
 	queue, questions := queueOf(o), questionsOf(o)
 	stations.Columns = slices.Concat(stations.Columns, queue.stations, questions.stations)
 	demand.Columns = append(demand.Columns, queue.demand...)
-	all := slices.Concat([]publish.Layer{stations, demand, allocations}, queue.layers, questions.layers, fleetOf(o))
+	all := slices.Concat([]publish.Layer{stations, demand, allocations}, queue.layers, questions.layers, fleetOf(o), moveUpOf(o))
 	if len(o.Result.Front) > 0 {
 		all = append(all, frontOf(o))
 	}

@@ -74,6 +74,9 @@ func (l Legend) styleOf(ctx context.Context, tx pgx.Tx, result publish.Result, l
 		if style, found := l.responseStyle(layer); found {
 			return style, nil
 		}
+		if style, found := moveUpStyle(layer); found {
+			return style, nil
+		}
 		if style, found := l.fleetStyle(layer); found {
 			return style, nil
 		}

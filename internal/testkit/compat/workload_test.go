@@ -42,6 +42,8 @@ var steps = []step{
 		"model": {"kind": "EXPECTED_COVER", "callsPerHour": 2, "serviceMinutes": 40, "queueing": "APPROXIMATE"}`),
 	{name: "replayed", command: "solve -", after: "a809b0a", input: question("replayed", `"districts": {"table": "city.districts"}, "simulation": {"growth": 1.5, "replay": {
 		"table": "city.dispatches", "unit": "unit", "station": "home", "received": "received", "dispatched": "received", "onScene": "on_scene", "available": "available"}}`)},
+	{name: "moved_up", command: "solve -", after: "a809b0a", input: question("moved_up", `"cutoff": 100, "moveUp": {"shifts": [{"hours": "07:00-19:00", "weight": "people_later"}]},
+		"simulation": {"calls": 1000, "callsPerHour": 1, "sceneMinutes": 20}`)},
 	solve("periods", `"travel": {"roads": {"table": "city.roads"}, "periods": [{"name": "day", "share": 0.7}, {"name": "night", "share": 0.3, "factor": 0.8}]}`),
 	solve("outlooks", `"demand": {"table": "city.blocks", "outlooks": [{"weight": "people"}, {"weight": "people_later"}]},
 		"model": {"kind": "MEDIAN", "uncertainty": "LEAST_REGRET"}`),

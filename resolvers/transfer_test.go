@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/testkit/apitest"
 	"github.com/pgsiting/pgsiting/internal/testkit/pgtest"
 )
@@ -68,6 +69,14 @@ func TestUploadsAreDroppedWhenUnused(t *testing.T) {
 	got := pgtest.Value[string](t, pool, "SELECT string_agg(tablename, ' ' ORDER BY tablename) FROM pg_tables WHERE tablename ^@ 'upload_'")
 	if got != "upload_recent upload_used upload_viewed" {
 		t.Errorf("the uploads left are %s", got)
+	}
+	// Where room is short, an hour is enough, but not for the newest.
+	pgtest.Exec(t, pool, "UPDATE siting.layers SET written_at = now() - length(name) * interval '1 hour' WHERE name <> 'upload_recent'")
+	for _, room := range [][2]int{{2, 1 << 30}, {100, 2 * pgtest.Value[int](t, pool, "SELECT pg_total_relation_size('siting_results.upload_used')")}} {
+		stale := pgtest.Value[[]string](t, pool, "SELECT ARRAY("+db.SQL("upload.stale")+")", room[0], room[1], "")
+		if fmt.Sprint(stale) != "[upload_viewed]" {
+			t.Errorf("with room for %v tables and bytes, %v would go", room, stale)
+		}
 	}
 }
 

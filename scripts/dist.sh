@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Writes a release archive for each platform into dist/, with their checksums.
+# Writes a release archive for each platform into dist/, and the QGIS plugin, with their checksums.
 # PLATFORMS (default: this machine's) is a list such as "linux/amd64 darwin/arm64".
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -26,4 +26,6 @@ for platform in ${PLATFORMS:-$(go env GOOS)/$(go env GOARCH)}; do
   tar -C "$stage" -czf "dist/$name.tar.gz" "$name"
   echo "dist/$name.tar.gz"
 done
-(cd dist && sha256sum -- *.tar.gz >SHA256SUMS)
+go run ./qgis "dist/pgsiting-$version-qgis.zip" "$version"
+echo "dist/pgsiting-$version-qgis.zip"
+(cd dist && sha256sum -- *.tar.gz *.zip >SHA256SUMS)

@@ -37,7 +37,7 @@ for group in "$@"; do
       ;;
     assets) command -v npm >/dev/null || install nodejs npm ;;
     test)
-      install osm2pgrouting osmium-tool gdal-bin pgbouncer python3-qgis qgis-providers chromium fonts-dejavu-core
+      install osm2pgrouting osmium-tool gdal-bin pgbouncer qgis python3-qgis qgis-providers chromium fonts-dejavu-core
       command -v npm >/dev/null || install nodejs npm
       ;;
     lint)

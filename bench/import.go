@@ -76,7 +76,7 @@ func (g generatedCSV) bareCopy(ctx context.Context, pool *pgxpool.Pool, path str
 	return time.Since(started).Seconds(), err
 }
 
-// importFigures are the medians of a few imports of one file, each beside a bare COPY, and the time to build the spatial index again.
+// importFigures are the medians of a few imports of one file, each beside a bare COPY, and the time to build a spatial index.
 type importFigures struct{ bare, whole, index, megabytes float64 }
 
 func (g generatedCSV) timeImports(ctx context.Context, pool *pgxpool.Pool, binary, path string, repeats int) (f importFigures, err error) {
@@ -99,7 +99,7 @@ func (g generatedCSV) timeImports(ctx context.Context, pool *pgxpool.Pool, binar
 		bare, whole, megabytes = append(bare, seconds), append(whole, time.Since(started).Seconds()), append(megabytes, peak)
 	}
 	started := time.Now()
-	if _, err := pool.Exec(ctx, "REINDEX INDEX imported_geom_idx"); err != nil {
+	if _, err := pool.Exec(ctx, "CREATE INDEX ON imported USING gist (geom)"); err != nil {
 		return f, err
 	}
 	f = importFigures{middle(bare), middle(whole), time.Since(started).Seconds(), middle(megabytes)}
@@ -127,12 +127,12 @@ func importSuite(ctx context.Context, b *bench) error {
 	defer os.RemoveAll(folder)
 	rows, repeats := 1_000_000, 3
 	if b.quick {
-		rows, repeats = 200_000, 1
+		rows, repeats = 250_000, 1
 	}
 	b.say("Generated files. The bare `COPY` is told the types and builds nothing. `pgsiting import` starts, finds the types, "+
-		"writes the same values and a point for each row, builds the key and the spatial index, and analyses the table. Times are medians of %d. "+
-		"The spatial index costs the same however few the columns.", repeats)
-	b.header("File", "Rows", "Bare COPY (s)", "Import (s)", "Of which spatial index (s)", "Ratio", "Within 3×", "Import's peak memory (MB)")
+		"writes the same values and a point for each row, builds the key, and analyses the table. Times are medians of %d. "+
+		"Tables of this size get a spatial index only with `--index`, whose further time is given apart.", repeats)
+	b.header("File", "Rows", "Bare COPY (s)", "Import (s)", "Ratio", "Within 3×", "Spatial index (s)", "Ratio with it", "Import's peak memory (MB)")
 	var ratios []float64
 	for _, c := range []struct {
 		generatedCSV
@@ -147,10 +147,10 @@ func importSuite(ctx context.Context, b *bench) error {
 			return err
 		}
 		ratios = append(ratios, f.whole/f.bare)
-		b.row(c.words, c.rows, fmt.Sprintf("%.2f", f.bare), fmt.Sprintf("%.2f", f.whole), fmt.Sprintf("%.2f", f.index),
-			fmt.Sprintf("%.1f", f.whole/f.bare), verdict(f.whole <= 3*f.bare), fmt.Sprintf("%.0f", f.megabytes))
+		b.row(c.words, c.rows, fmt.Sprintf("%.2f", f.bare), fmt.Sprintf("%.2f", f.whole), fmt.Sprintf("%.1f", f.whole/f.bare), verdict(f.whole <= 3*f.bare),
+			fmt.Sprintf("%.2f", f.index), fmt.Sprintf("%.1f", (f.whole+f.index)/f.bare), fmt.Sprintf("%.0f", f.megabytes))
 	}
-	b.headline("%d rows, typed and indexed, take %.1f× as long as a bare `COPY` with 10 columns, and %.1f× with 4", rows, ratios[1], ratios[2])
+	b.headline("%d rows, typed and keyed, take %.1f× as long as a bare `COPY` with 10 columns, and %.1f× with 4", rows, ratios[1], ratios[2])
 	return importLimits(ctx, b, pool, binary, folder)
 }
 

@@ -38,7 +38,7 @@ type Format struct {
 	Name string
 	// Matches reports whether a file is of this kind, given its first bytes. A folder has none.
 	Matches func(path string, head []byte) bool
-	// Flags names the [Options] that it takes, as in "--layer". Any other is refused.
+	// Flags names the [Options] that it takes, as in "--layer". Any other is refused, but for --index, which all take.
 	Flags []string
 	// Read writes the file's tables. After an error nothing is kept.
 	Read func(ctx context.Context, job *Job) error

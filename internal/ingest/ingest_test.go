@@ -73,6 +73,19 @@ func TestAnImportIsOneTransactionOnAnEmptyDatabase(t *testing.T) {
 	}
 }
 
+func TestManyPointsGetNoSpatialIndexUnasked(t *testing.T) {
+	pool, many := pgtest.New(t), sites("many", make([]int, 200_001)...)
+	many.Key = ""
+	account, err := write(t, pool, false, nil, sites("few", 1), many)
+	if err != nil {
+		t.Fatal(err)
+	}
+	indexed := pgtest.Value[[]string](t, pool, "SELECT array_agg(tablename::text) FROM pg_indexes WHERE schemaname = 'city' AND indexdef ~ 'gist'")
+	if notes := strings.Join(account.Notes, " "); !slices.Equal(indexed, []string{"few"}) || !strings.Contains(notes, "city.many has no spatial index") {
+		t.Errorf("%v are indexed, and the notes are %q", indexed, notes)
+	}
+}
+
 func TestOnlyAnImportsTableIsReplaced(t *testing.T) {
 	pool := pgtest.New(t)
 	numbered := sites("a", 1, 2)

@@ -29,6 +29,7 @@ type Options struct {
 	Y          string `name:"y" group:"Positions" placeholder:"COLUMN" help:"The column of latitudes or northings."`
 	Geometry   string `name:"geometry" group:"Positions" placeholder:"COLUMN" help:"The one column that holds each position or shape."`
 	Order      string `name:"order" group:"Positions" placeholder:"ORDER" help:"The order of the coordinates in that column: lat-lon or lon-lat."`
+	Index      bool   `name:"index" group:"Positions" help:"Build a spatial index even for a table of over 200,000 points."`
 	NoGeometry bool   `name:"no-geometry" group:"Positions" help:"Make no geometry column."`
 
 	ScenarioFile string   `name:"scenario" group:"OpenStreetMap" placeholder:"FILE" help:"Save the scenario for the tables in this file."`
@@ -40,7 +41,7 @@ type Options struct {
 // check refuses options that a format would ignore.
 func (o Options) check(format Format) error {
 	for field, value := range reflect.ValueOf(o).Fields() {
-		if flag := "--" + field.Tag.Get("name"); !value.IsZero() && !slices.Contains(format.Flags, flag) {
+		if flag := "--" + field.Tag.Get("name"); !value.IsZero() && flag != "--index" && !slices.Contains(format.Flags, flag) {
 			return fault.Input("%s does not apply to this kind of file (%s); leave it out", flag, format.Name)
 		}
 	}

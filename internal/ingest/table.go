@@ -230,8 +230,12 @@ func (j *Job) finish(ctx context.Context, table Table, written *Written) error {
 	comment := strings.TrimSpace(fmt.Sprintf("%s %s from %s.", table.Comment, mark, filepath.Base(j.Path)))
 	statements := []db.Fragment{"COMMENT ON TABLE " + written.Ident + " IS " + db.Literal(strings.ToValidUTF8(comment, "?"))}
 	for _, column := range written.Columns {
-		if strings.HasPrefix(string(column.Type), "geometry") {
-			statements = append(statements, "CREATE INDEX ON "+written.Ident+" USING gist ("+db.Ident(column.Name)+")")
+		index := "CREATE INDEX ON " + written.Ident + " USING gist (" + db.Ident(column.Name) + ")"
+		switch kind := strings.ToLower(string(column.Type)); {
+		case strings.HasPrefix(kind, "geometry(point") && written.Rows > mostIndexedPoints && !j.Index:
+			j.Note("%s has no spatial index, which only maps of so many points need. Use --index, or run: %s", written.Table, index)
+		case strings.HasPrefix(kind, "geometry"):
+			statements = append(statements, index)
 		}
 		comment := column.Comment
 		if column.Heading != "" {
@@ -242,6 +246,10 @@ func (j *Job) finish(ctx context.Context, table Table, written *Written) error {
 	_, err := j.Tx.Exec(ctx, string(db.Join(append(statements, "ANALYZE "+written.Ident), ";")))
 	return err
 }
+
+// mostIndexedPoints is the size above which a table of points gets a spatial index only on request. The index
+// takes longer than all the rest of such an import, and runs read the whole table without it.
+const mostIndexedPoints = 200_000
 
 func explain(table string, err error) error {
 	switch db.Code(err) {

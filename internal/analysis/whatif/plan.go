@@ -56,6 +56,8 @@ func withPlan(asked *scenario.Scenario, open []outcome.OpenSite) (*scenario.Scen
 	s.Plan = outcome.PlanOf(open)
 	s.Open, s.MinOpen, s.MaxOpen, s.Units, s.Change, s.Phases, s.Alternatives, s.Output.Scores = nil, nil, nil, nil, nil, nil, nil, nil
 	s.Model.AddUnits, s.Model.MoveUnits, s.Model.MoveTypes = nil, nil, nil
+	// A given plan is not held to this limit, which would only refuse a new station that has no district.
+	s.Model.PerDistrict = nil
 	s.Search = scenario.Search{Seed: s.Search.Seed}
 	if weights := s.Demand.PhaseWeights; len(weights) > 0 {
 		s.Demand.Weight, s.Demand.PhaseWeights = weights[len(weights)-1], nil
@@ -261,7 +263,9 @@ func (v variation) oneMore() (_ *scenario.Scenario, err error) {
 		v.Units = new(v.units() + 1)
 	}
 	v.Open, v.Plan, v.Search.Seconds = new(len(v.Plan)+1), nil, new(float64(searchSeconds))
-	v.Model.Budget, v.Model.MinCoveredShare = nil, nil
+	if v.Model.Budget, v.Model.MinCoveredShare = nil, nil; v.Districts != nil {
+		v.Model.PerDistrict = v.start.asked.Model.PerDistrict
+	}
 	if kind := v.Model.Kind.Traits(); kind.Sizes || kind.HousesUnits {
 		v.Model.Goal = scenario.Goal{Kind: scenario.MaxCover}
 	}

@@ -238,7 +238,5 @@ func (c *trial) checkForceDoors(h housing) {
 	if served := c.parse(asJSON(reply.Get("run.summary"))); !near(served.Objective, run.Objective) || !slices.Equal(q.housingOf(served), h) {
 		c.fail(q, "GraphQL gives %s\nand the pipeline %s", served, c.answer)
 	}
-	if q.Model.PerDistrict == nil { // An added point has no district.
-		c.checkWhatIf(q, run.Run)
-	}
+	c.checkWhatIf(q, run.Run)
 }

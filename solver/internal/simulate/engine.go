@@ -35,10 +35,11 @@ type dispatcher interface {
 	settle(now float64)
 }
 
-type lineKey struct{ group, priority int }
-
 // A line holds waiting jobs of one group and priority, the oldest first.
-type line struct{ jobs []job }
+type line struct {
+	priority int
+	jobs     []job
+}
 
 // An engine keeps the clock and the waiting lines of a discrete-event simulation. A unit has at most one
 // event ahead, so the calendar is an array that is scanned, which costs no more than choosing a unit does.
@@ -53,14 +54,14 @@ type engine struct {
 	soonest float64
 	woken   []int
 
-	lines  map[lineKey]*line
+	lines  [][]*line // by group
 	active []*line // those that are not empty
 	queued int
 }
 
 func newEngine(d dispatcher, units int, lose bool) engine {
 	return engine{
-		dispatcher: d, lose: lose, lines: map[lineKey]*line{},
+		dispatcher: d, lose: lose,
 		freeAt: make([]float64, units), events: slices.Repeat([]float64{math.Inf(1)}, units),
 	}
 }
@@ -85,18 +86,28 @@ func (e *engine) arrive(j job) bool {
 	if e.lose {
 		return false
 	}
-	if key := (lineKey{e.group(j), j.priority}); key.group >= 0 {
-		l := e.lines[key]
-		if l == nil {
-			l = new(line)
-			e.lines[key] = l
-		}
+	if group := e.group(j); group >= 0 {
+		l := e.lineOf(group, j.priority)
 		if l.jobs = append(l.jobs, j); len(l.jobs) == 1 {
 			e.active = append(e.active, l)
 		}
 		e.queued++
 	}
 	return false
+}
+
+func (e *engine) lineOf(group, priority int) *line {
+	for len(e.lines) <= group {
+		e.lines = append(e.lines, nil)
+	}
+	for _, l := range e.lines[group] {
+		if l.priority == priority {
+			return l
+		}
+	}
+	l := &line{priority: priority}
+	e.lines[group] = append(e.lines[group], l)
+	return l
 }
 
 // advance plays the events up to a time, that time included.
@@ -111,17 +122,22 @@ func (e *engine) step(until float64) bool {
 	if e.soonest > until {
 		return false
 	}
-	now, woken := math.MaxFloat64, e.woken[:0]
+	now, next, woken := math.MaxFloat64, math.MaxFloat64, e.woken[:0]
 	for u, at := range e.events {
-		if at < now {
-			now, woken = at, append(woken[:0], u)
-		} else if at == now {
+		switch {
+		case at > next:
+		case at < now:
+			now, next, woken = at, now, append(woken[:0], u)
+		case at == now:
 			woken = append(woken, u)
+		default:
+			next = at
 		}
 	}
 	if e.soonest, e.woken = now, woken; now > until || len(woken) == 0 {
 		return false
 	}
+	e.soonest = next
 	for _, u := range woken {
 		e.events[u] = math.Inf(1)
 		e.wake(u, now)
@@ -149,8 +165,10 @@ func (e *engine) serveWaiting(now float64) bool {
 		return false
 	}
 	l := e.active[first]
-	if l.jobs = l.jobs[1:]; len(l.jobs) == 0 {
-		e.active = slices.Delete(e.active, first, first+1)
+	if len(l.jobs) > 1 {
+		l.jobs = l.jobs[1:]
+	} else { // Its memory is kept for the next.
+		l.jobs, e.active = l.jobs[:0], append(e.active[:first], e.active[first+1:]...)
 	}
 	e.queued--
 	return true

@@ -55,7 +55,7 @@ type engine struct {
 	woken   []int
 
 	lines  [][]*line // by group
-	active []*line // those that are not empty
+	active []*line   // those that are not empty
 	queued int
 }
 

@@ -3,6 +3,7 @@ package source
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario"
@@ -117,8 +118,13 @@ const (
 	FromJunction Origin = "JUNCTION"
 )
 
-// Name is the site's role and key, for messages.
-func (s Site) Name() string { return s.Role.Name(s.Key) }
+// Name is the site's role and key, for messages. A point that has a label goes by that.
+func (s Site) Name() string {
+	if s.Origin == FromPoints && s.Labelled {
+		return strconv.Quote(s.Label)
+	}
+	return s.Role.Name(s.Key)
+}
 
 // Districts holds a layer of polygons by column, in key order.
 type Districts struct {

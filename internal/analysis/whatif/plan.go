@@ -24,6 +24,8 @@ type Question struct {
 	Close []SiteKey            `json:"close,omitempty" doc:"Open stations of the run's plan to shut."`
 	Move  []SiteMove           `json:"move,omitempty" doc:"Open stations of the run's plan to put elsewhere. Each takes along its units, capacity and own turnout."`
 	Open  []SiteKey            `json:"open,omitempty" doc:"Stations or candidates of the run's tables to open as well."`
+
+	SameThresholds bool `json:"sameThresholds,omitempty" doc:"Measure at the run's own thresholds. Without it, those that the run chose for itself are chosen again for this plan."`
 }
 
 // SiteKey names a site.
@@ -131,6 +133,9 @@ func (run *warmRun) vary(ctx context.Context, q db.Querier, question Question) (
 	}
 	if len(v.Plan) == 0 {
 		return nil, fault.Input("close shuts every station; leave one open, or add one")
+	}
+	if question.SameThresholds {
+		v.Output.Thresholds = run.scale.Thresholds
 	}
 	v.holdCalls(v.units())
 	v.Name = name(run.asked.Name)

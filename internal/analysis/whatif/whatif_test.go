@@ -143,6 +143,14 @@ func TestChangedTablesAreNoticed(t *testing.T) {
 	}
 }
 
+func TestThresholdsFollowThePlanUnlessHeld(t *testing.T) {
+	_, c := startStreet(t)
+	run := c.Solve(strings.Replace(onStreet("homes", ""), `, "output": {"thresholds": [20, 40]}`, "", 1))
+	for held, want := range map[string]string{"true": "[10,20,30,40,50]", "false": "[5,10,15,20]"} {
+		expect(t, c.Do(`{ whatIf(run: `+run+`, add: [{longitude: 500, latitude: 0}], sameThresholds: `+held+`) { measures { thresholds } } }`, nil), map[string]string{"measures.thresholds": want})
+	}
+}
+
 func TestALargerFleetGetsTheSameCalls(t *testing.T) {
 	_, c := startStreet(t)
 	run := c.Solve(strings.Replace(onStreet("homes", `, "cutoff": 200, "model": {"kind": "EXPECTED_COVER", "busy": 0.4, "queueing": "INDEPENDENT"}`), `, "capacity": "room"`, "", 1))

@@ -93,7 +93,7 @@ export async function tables() {
 /** @param {string} id @param {Question} question @param {string} fields @param {AbortSignal} [signal] */
 async function whatIf(id, question, fields, signal) {
   return (await graphql(`query ($id: ID!, $add: [SitePointInput!], $close: [SiteKeyInput!], $move: [SiteMoveInput!], $open: [SiteKeyInput!]) {
-    whatIf(run: $id, add: $add, close: $close, move: $move, open: $open) { ${fields} } }`, {id, ...question}, {signal})).whatIf;
+    whatIf(run: $id, add: $add, close: $close, move: $move, open: $open, sameThresholds: true) { ${fields} } }`, {id, ...question}, {signal})).whatIf;
 }
 
 /** @param {Run} start */

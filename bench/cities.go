@@ -64,10 +64,20 @@ func describePlan(s *outcome.Summary, demand string) string {
 
 // maltaSamples makes sites and demand at vertices of the main network, and at the far end of each banned turn.
 // It adds to the plain lines the streets round squares, which ogr2ogr takes for polygons.
+// Plain lines have no barriers, no ferries and no node ids, so their reference graph has an edge for each segment
+// of those ways, and one vertex for each position: OpenStreetMap may have two nodes there that it does not join.
 const maltaSamples = `
 	CREATE TABLE IF NOT EXISTS osm.all_lines AS TABLE osm.lines UNION ALL
 	SELECT DISTINCT w.osm_id, maxspeed_forward, CASE WHEN one_way = 1 THEN 'yes' ELSE 'no' END, ST_ExteriorRing(ST_GeometryN(wkb_geometry, 1))
 	FROM osm.squares JOIN osm.ways w ON w.osm_id = osm_way_id::bigint;
+	CREATE TABLE IF NOT EXISTS osm.line_segments AS
+	WITH points AS (SELECT gid, path[1] AS n, geom, (round(ST_X(geom) * 1e7)::bigint << 31) + round(ST_Y(geom) * 1e7)::bigint AS place FROM osm.ways, ST_DumpPoints(the_geom)),
+	     vertices AS (SELECT place, min(CASE WHEN n = 1 THEN source WHEN n = ST_NPoints(the_geom) THEN target ELSE place END) AS id FROM points JOIN osm.ways USING (gid) GROUP BY 1),
+	     steps AS (SELECT gid, id AS source, lead(id) OVER along AS target, ST_Distance(geom::geography, (lead(geom) OVER along)::geography) AS metres
+	               FROM points JOIN vertices USING (place) WINDOW along AS (PARTITION BY gid ORDER BY n))
+	SELECT row_number() OVER () AS id, s.source, s.target, CASE WHEN cost_s < 0 THEN -1 ELSE metres * 3.6 / kph END AS cost,
+	       CASE WHEN reverse_cost_s < 0 THEN -1 ELSE metres * 3.6 / kph END AS reverse_cost
+	FROM steps s JOIN osm.ways w USING (gid) JOIN osm.all_lines l ON l.id = w.osm_id WHERE s.target IS NOT NULL;
 	CREATE TABLE IF NOT EXISTS osm.main_vertices AS
 	SELECT id, the_geom AS geom FROM osm.ways_vertices_pgr
 	JOIN (SELECT node AS id, count(*) OVER (PARTITION BY component) AS size FROM pgr_strongComponents(` + maltaEdges + `)) c USING (id)
@@ -97,10 +107,6 @@ func maltaCosts(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		restricted = `{"roads": {"table": "osm.ways", "cost": "cost_s", "reverseCost": "reverse_cost_s", "restrictions": {"table": "osm.restrictions"}}}`
 		dijkstra   = `SELECT start_vid, end_vid, agg_cost FROM pgr_dijkstra(%s,
 			ARRAY(SELECT id FROM osm.sample_sites), ARRAY(SELECT id FROM osm.sample_demand)) WHERE edge = -1`
-		// Plain lines have no barriers and no ferries, and ogr2ogr misses a few ways.
-		atSameSpeeds = `'WITH nodes AS (SELECT osm_id, min(id) AS id FROM osm.ways_vertices_pgr GROUP BY 1)
-			SELECT gid AS id, a.id AS source, b.id AS target, sign(cost_s) * length_m * 3.6 / kph AS cost, sign(reverse_cost_s) * length_m * 3.6 / kph AS reverse_cost
-			FROM osm.ways w JOIN osm.all_lines l ON l.id = w.osm_id JOIN nodes a ON a.osm_id = source_osm JOIN nodes b ON b.osm_id = target_osm'`
 		// A route that pays the penalty has no way round its ban.
 		trsp = `SELECT start_vid, end_vid, CASE WHEN sum(cost) < 1e9 THEN sum(cost) ELSE 'Infinity' END FROM pgr_trsp(` + maltaEdges + `,
 			'SELECT id, path, 1e9::float8 AS cost FROM osm.restrictions', '%s') GROUP BY 1, 2`
@@ -112,7 +118,7 @@ func maltaCosts(ctx context.Context, b *bench, pool *pgxpool.Pool) error {
 		tolerance                        float64
 	}{
 		{"`roads`", "`pgr_dijkstra`, to 1e-6 s", "sample", osmRoads, fmt.Sprintf(dijkstra, maltaEdges), 1e-6},
-		{"`centrelines` at shared vertices", "`pgr_dijkstra` on the same ways at the same speeds, to 0.01 s", "sample", osmLines("osm.all_lines", "VERTICES"), fmt.Sprintf(dijkstra, atSameSpeeds), 0.01},
+		{"`centrelines` at shared vertices", "`pgr_dijkstra` on the same ways at the same speeds, to 0.01 s", "sample", osmLines("osm.all_lines", "VERTICES"), fmt.Sprintf(dijkstra, "'TABLE osm.line_segments'"), 0.01},
 		{"`restrictions`, random pairs", "`pgr_trsp`, to 1e-6 s", "sample", restricted,
 			fmt.Sprintf(trsp, "SELECT s.id AS source, d.id AS target FROM osm.sample_sites s, (SELECT id FROM osm.sample_demand ORDER BY id LIMIT 40) d"), 1e-6},
 		{"`restrictions`, across each banned turn", "`pgr_trsp`, to 1e-6 s", "turn", restricted,

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
 // KeyCandidates returns the places of the columns that may be the key, the likeliest first: the one that
@@ -34,7 +35,7 @@ func (j *Job) KeyCandidates(table string, names []string) ([]int, error) {
 
 // FindColumn returns the place of the column that a flag names, by its name or by its heading in the file.
 func FindColumn(flag, typed string, names []string) (int, error) {
-	if at := slices.Index(names, PlainName(typed)); at >= 0 {
+	if at := slices.Index(names, catalog.PlainName(typed)); at >= 0 {
 		return at, nil
 	}
 	return 0, fault.Input("%s: there is no column %q among %s%s", flag, typed, fault.Few(names), fault.Suggest(typed, names))

@@ -7,15 +7,11 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
-
-const maxIdentifierBytes = 63
 
 var (
 	qualifiedName = regexp.MustCompile(`^(?:("(?:[^"]|"")+"|[^".]+)\.)?("(?:[^"]|"")+"|[^".]+)$`)
@@ -47,31 +43,6 @@ func unquote(name string) string {
 	return strings.ToLower(strings.TrimSpace(name))
 }
 
-// PlainName turns a heading into a name that needs no quotes in a scenario: lower case, Latin letters
-// without their accents, and one underscore between words. It returns "" if nothing is left.
-func PlainName(heading string) string {
-	var name []rune
-	latin, apart := false, false
-	heading = strings.NewReplacer("%", " pct ", "#", " no ", "ß", "ss").Replace(heading)
-	for _, letter := range norm.NFKD.String(heading) {
-		switch {
-		case unicode.IsMark(letter) && latin, unicode.Is(unicode.Cf, letter), letter == '\'', letter == '’':
-		case unicode.IsLetter(letter) || unicode.IsDigit(letter) || unicode.IsMark(letter):
-			if apart && len(name) > 0 {
-				name = append(name, '_')
-			}
-			name, latin, apart = append(name, unicode.ToLower(letter)), unicode.Is(unicode.Latin, letter), false
-		default:
-			apart = true
-		}
-	}
-	return shorten(norm.NFC.String(string(name)), maxIdentifierBytes)
-}
-
-func shorten(name string, bytes int) string {
-	return strings.TrimRight(strings.ToValidUTF8(name[:min(len(name), bytes)], ""), "_")
-}
-
 // ColumnNames gives each heading a plain name of its own, which is none of those reserved. An empty heading is
 // named by its place, as column_3, and a repeated one is numbered, as name_2.
 func ColumnNames(headings []string, reserved ...string) []string {
@@ -82,7 +53,7 @@ func ColumnNames(headings []string, reserved ...string) []string {
 	names := make([]string, len(headings))
 	var repeats []int
 	for i, heading := range headings {
-		if names[i] = PlainName(heading); names[i] == "" {
+		if names[i] = catalog.PlainName(heading); names[i] == "" {
 			names[i] = "column_" + strconv.Itoa(i+1)
 		}
 		if taken[names[i]] {
@@ -102,13 +73,15 @@ func freeName(name string, taken map[string]bool) string {
 	free := name
 	for n := 2; taken[free]; n++ {
 		suffix := "_" + strconv.Itoa(n)
-		free = shorten(name, maxIdentifierBytes-len(suffix)) + suffix
+		free = catalog.Shorten(name, catalog.MaxNameBytes-len(suffix)) + suffix
 	}
 	return free
 }
 
 // Stem is the file's name without its extensions, made plain.
-func (j *Job) Stem() string { return PlainName(extensions.ReplaceAllString(filepath.Base(j.Path), "")) }
+func (j *Job) Stem() string {
+	return catalog.PlainName(extensions.ReplaceAllString(filepath.Base(j.Path), ""))
+}
 
 // Quoted lists names for a message, each in quotes.
 func Quoted(names []string) string {

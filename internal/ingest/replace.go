@@ -10,6 +10,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/db"
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
 // mark stands in the comment of each table that an import made. A comment survives dump and restore,
@@ -23,8 +24,8 @@ func (j *Job) Claim(ctx context.Context, schema, name string) (exists bool, err 
 	switch {
 	case schema == db.StateSchema || schema == db.ResultsSchema || schema == "information_schema" || strings.HasPrefix(schema, "pg_"):
 		return false, fault.Input("--table: schema %s is not for users' tables; name another, as in city.%s", schema, name)
-	case max(len(schema), len(name)) > maxIdentifierBytes:
-		return false, fault.Input("--table: %s has a name of over %d bytes; choose a shorter one", table, maxIdentifierBytes)
+	case max(len(schema), len(name)) > catalog.MaxNameBytes:
+		return false, fault.Input("--table: %s has a name of over %d bytes; choose a shorter one", table, catalog.MaxNameBytes)
 	}
 	if err := db.Lock(ctx, j.Tx, "import:"+table); err != nil {
 		return false, explain(table, err)

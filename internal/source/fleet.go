@@ -219,6 +219,9 @@ func (f *fleetReader) units(data *Data) (*Fleet, error) {
 		fleet.Units = append(fleet.Units, unit)
 	}
 	switch {
+	case homeless.count == len(f.keys) && len(data.Sites) > 0:
+		return nil, f.Fault("station", "has an unknown station in column %q, in every row (it holds %s); it must hold keys such as %q, or name their column in stations.id",
+			f.stationColumn.Name, fault.Few(stations.Unknown), data.Sites[0].Key)
 	case homeless.count > 0:
 		return nil, f.Fault("station", "has an unknown station in column %q, in %s: no row of stations has the key %s; give each unit the key of its station, or leave such units out with fleet.where",
 			f.stationColumn.Name, homeless, fault.Few(stations.Unknown))

@@ -99,7 +99,7 @@ func (r *matrixReader) userKey(ctx context.Context, field string, column *catalo
 			index.Add(key, true)
 		}
 		if column == nil {
-			return len(matchHeadings(held, index))
+			return len(matchHeadings(r.headings(), index))
 		}
 		return len(held) - misses(held, index)
 	}
@@ -122,10 +122,10 @@ func (r *matrixReader) userKey(ctx context.Context, field string, column *catalo
 	return best, nil
 }
 
-// distinct lists the keys in a column, or with none the headings of a wide table.
+// distinct lists the keys in a column, of which a wide table has only one.
 func (r *matrixReader) distinct(ctx context.Context, column *catalog.Column) ([]string, error) {
 	if column == nil {
-		return r.headings(), nil
+		return nil, nil
 	}
 	rows, _ := r.tx.Query(ctx, db.SQL("travel.matrix_keys", r.table.Parts(), db.Parts{"key": column.Text()}))
 	keys, err := pgx.CollectRows(rows, pgx.RowTo[string])

@@ -14,6 +14,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
 // A wide matrix has a row for each demand and a column for each site, or the reverse.
@@ -37,13 +38,13 @@ func (r *matrixReader) adviseWide(err error) error {
 }
 
 // headings lists the columns that may hold costs.
-func (r *matrixReader) headings() (names []string) {
+func (r *matrixReader) headings() (columns []*catalog.Column) {
 	for _, column := range r.table.Attributes() {
 		if column != r.site && column != r.demand && !strings.EqualFold(column.Name, r.settings.Matrix.Role) {
-			names = append(names, column.Name)
+			columns = append(columns, column)
 		}
 	}
-	return names
+	return columns
 }
 
 func (r *matrixReader) readWide(ctx context.Context) (err error) {
@@ -60,16 +61,22 @@ func (r *matrixReader) readWide(ctx context.Context) (err error) {
 	if err := r.index(ctx); err != nil {
 		return err
 	}
-	index, headings := r.demandKeys, r.headings()
+	index, field := r.demandKeys, "demand.id"
 	if r.site == nil {
-		index = r.siteKeys
+		index, field = r.siteKeys, "stations.id or candidates.id"
 	}
-	keys := matchHeadings(headings, index)
+	keys := matchHeadings(r.headings(), index)
+	var unused []string
+	for _, column := range r.headings() {
+		if keys[column.Name] == "" && !column.IsPrimaryKey() {
+			unused = append(unused, column.Name)
+		}
+	}
 	if len(keys) == 0 {
-		return r.table.Fault(across, "has no column %q, and none named after a key such as %q, as a wide matrix has; name its columns in site, demand and cost (it has %s)",
-			across, slices.Min(slices.Collect(maps.Keys(index.Numbers))), fault.Few(headings))
+		return r.table.Fault(across, "has no column %q, and none named after a key such as %q, as a wide matrix has (it has %s); name its columns in site, demand and cost, or the column that its headings refer to in %s",
+			across, slices.Min(slices.Collect(maps.Keys(index.Numbers))), fault.Few(unused), field)
 	}
-	if unused := slices.DeleteFunc(headings, func(name string) bool { return keys[name] != "" }); len(unused) > 0 {
+	if len(unused) > 0 {
 		r.Warnings = append(r.Warnings, r.table.Warning(fault.RowsSkipped, across, "is read with a column for each %s, and has %s named after none (%s), which are ignored", across, fault.Count(len(unused), "column"), fault.Few(unused)))
 	}
 	names, inPeriods := slices.Sorted(maps.Keys(keys)), make([]pgtype.Float8, len(r.periods))
@@ -86,33 +93,36 @@ func (r *matrixReader) readWide(ctx context.Context) (err error) {
 	})
 }
 
-// matchHeadings returns the key that each heading stands for, if any. Loaders change case and punctuation, and
-// put something before a number, as in X7 or station_7: the prefix that matches the most headings counts.
-func matchHeadings(headings []string, index *source.KeyIndex) (best map[string]string) {
-	plain := func(text string) string {
-		return strings.Join(strings.FieldsFunc(strings.ToLower(text), func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) }), "_")
-	}
-	byPlain := map[string][]string{}
-	for key := range index.Numbers {
-		byPlain[plain(key)] = append(byPlain[plain(key)], key)
+// matchHeadings returns the key that each column stands for, if any, by the column's name. Loaders change case, accents
+// and punctuation, and put something before a number, as in X7 or station_7: the prefix that matches the most counts.
+func matchHeadings(columns []*catalog.Column, index *source.KeyIndex) (best map[string]string) {
+	spellings := []func(string) string{joinWords, catalog.PlainName}
+	bySpelling := make([]map[string][]string, len(spellings))
+	for k, spell := range spellings {
+		bySpelling[k] = map[string][]string{}
+		for key := range index.Numbers {
+			bySpelling[k][spell(key)] = append(bySpelling[k][spell(key)], key)
+		}
 	}
 	byPrefix := map[string]map[string]string{}
-	try := func(heading, prefix string) {
-		key := heading[len(prefix):]
-		if like := byPlain[plain(key)]; !index.Has(key) && len(like) == 1 {
-			key = like[0]
+	try := func(column *catalog.Column, prefix, key string) {
+		for k, spell := range spellings {
+			if like := bySpelling[k][spell(key)]; !index.Has(key) && len(like) == 1 {
+				key = like[0]
+			}
 		}
 		if index.Has(key) {
 			if byPrefix[prefix] == nil {
 				byPrefix[prefix] = map[string]string{}
 			}
-			byPrefix[prefix][heading] = key
+			byPrefix[prefix][column.Name] = key
 		}
 	}
-	for _, heading := range headings {
-		try(heading, "")
+	for _, column := range columns {
+		heading := column.Heading()
+		try(column, "", heading)
 		if digit := strings.IndexFunc(heading, unicode.IsDigit); digit > 0 {
-			try(heading, heading[:digit])
+			try(column, joinWords(heading[:digit])+"_", heading[digit:])
 		}
 	}
 	for _, prefix := range slices.Sorted(maps.Keys(byPrefix)) {
@@ -121,4 +131,9 @@ func matchHeadings(headings []string, index *source.KeyIndex) (best map[string]s
 		}
 	}
 	return best
+}
+
+// joinWords spells a name as most loaders do: in lower case, with an underscore for any punctuation.
+func joinWords(text string) string {
+	return strings.Join(strings.FieldsFunc(strings.ToLower(text), func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) }), "_")
 }

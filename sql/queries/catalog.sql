@@ -29,7 +29,8 @@ SELECT c.attrelid, c.attname, y.typname, format_type(c.type, c.modifier),
         FROM unnest(ARRAY[current_user::text, nullif($2::text, '')]) r),
        coalesce((SELECT array_position(k.conkey, c.attnum) FROM pg_constraint k WHERE k.conrelid = c.attrelid AND k.contype = 'p'), 0),
        EXISTS (SELECT FROM pg_index i WHERE i.indrelid = c.attrelid AND i.indisunique AND i.indisvalid
-               AND i.indnkeyatts = 1 AND i.indkey[0] = c.attnum AND i.indpred IS NULL)
+               AND i.indnkeyatts = 1 AND i.indkey[0] = c.attnum AND i.indpred IS NULL),
+       coalesce(col_description(c.attrelid, c.attnum), '')
 FROM typed c JOIN pg_type y ON y.oid = c.type AND y.typtype <> 'd'
 ORDER BY c.attrelid, c.attnum
 

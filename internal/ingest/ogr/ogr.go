@@ -106,7 +106,7 @@ func read(ctx context.Context, job *ingest.Job) (table ingest.Table, cleanUp fun
 	if table.Schema, table.Name, err = job.Target(ctx); err != nil {
 		return table, cleanUp, err
 	}
-	if name := ingest.PlainName(layer.name); several && job.Table == "" && name != "" {
+	if name := catalog.PlainName(layer.name); several && job.Table == "" && name != "" {
 		table.Name = name
 	}
 	if _, err := job.Claim(ctx, table.Schema, table.Name); err != nil {

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
-	"github.com/pgsiting/pgsiting/internal/ingest"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 	"github.com/pgsiting/pgsiting/internal/source/timetext"
 )
 
@@ -225,7 +225,7 @@ var cornerWords = []string{"id", "name", "from", "to", "origin", "destination", 
 // isCorner reports whether a row of numbers begins as the header of a matrix, or of a column for each year, does.
 func (l *layout) isCorner(r record) bool {
 	corner := r.cell(max(0, slices.Index(l.full, true)))
-	return corner == "" || !strings.ContainsAny(corner, "0123456789") && !slices.ContainsFunc(strings.Split(ingest.PlainName(corner), "_"),
+	return corner == "" || !strings.ContainsAny(corner, "0123456789") && !slices.ContainsFunc(strings.Split(catalog.PlainName(corner), "_"),
 		func(word string) bool { return !slices.Contains(cornerWords, word) })
 }
 

@@ -144,7 +144,7 @@ func (c *Catalog) columns(ctx context.Context, relations []uint32) (map[uint32][
 	)
 	found := map[uint32][]*Column{}
 	rows, _ := c.Tx.Query(ctx, db.SQL("catalog.columns"), relations, c.policy.Role)
-	_, err := pgx.ForEachRow(rows, []any{&oid, &column.Name, &column.base, &column.Type, &column.readable, &column.keyRank, &column.unique}, func() error {
+	_, err := pgx.ForEachRow(rows, []any{&oid, &column.Name, &column.base, &column.Type, &column.readable, &column.keyRank, &column.unique, &column.comment}, func() error {
 		found[oid] = append(found[oid], new(column))
 		return nil
 	})

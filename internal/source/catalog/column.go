@@ -15,6 +15,7 @@ type Column struct {
 
 	// base is the type's name in pg_type.
 	base             string
+	comment          string
 	readable, unique bool
 	// keyRank is the column's place in the primary key, from 1, or 0.
 	keyRank int
@@ -27,6 +28,9 @@ func (c *Column) is(types ...string) bool { return slices.Contains(types, c.base
 
 // BaseType is the type's name in pg_type, such as "timestamptz".
 func (c *Column) BaseType() string { return c.base }
+
+// IsPrimaryKey reports whether the column is part of the table's primary key.
+func (c *Column) IsPrimaryKey() bool { return c.keyRank > 0 }
 
 // IsInteger reports whether the column's type holds only whole numbers.
 func (c *Column) IsInteger() bool { return c.is("int2", "int4", "int8") }
@@ -60,7 +64,8 @@ func (c *Column) Trimmed() db.Fragment {
 }
 
 // Number returns a column as float8, which may be NULL, NaN, infinite or negative. Text is checked
-// first: blank is NULL, and anything else must be a plain number. An interval gives seconds.
+// first: blank is NULL, and anything else must be a plain number. An interval gives seconds, and so
+// does a time, as which a duration such as 0:04:35 is imported.
 func (t *Table) Number(ctx context.Context, setting, name string) (db.Fragment, error) {
 	c, err := t.Column(setting, name)
 	if err != nil {
@@ -93,7 +98,7 @@ func (t *Table) numberFrom(ctx context.Context, setting string, c *Column, text 
 		return c.SQL() + "::float8", nil
 	case c.is("money"):
 		return c.SQL() + "::numeric::float8", nil
-	case c.is("interval"):
+	case c.is("interval", "time"):
 		return "extract(epoch FROM " + c.SQL() + ")::float8", nil
 	case !c.IsText():
 		return "", t.Fault(setting, "has type %s in column %q; name a column of numbers", c.Type, c.Name)

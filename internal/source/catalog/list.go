@@ -63,7 +63,7 @@ func (c *Catalog) List(ctx context.Context) ([]SourceTable, error) {
 		for _, column := range columns[r.OID] {
 			if column.readable {
 				table.Spatial = table.Spatial || column.isSpatial()
-				table.Columns = append(table.Columns, SourceColumn{column.Name, column.Type, column.keyRank > 0, column.IsNumber(), column.isSpatial()})
+				table.Columns = append(table.Columns, SourceColumn{column.Name, column.Type, column.IsPrimaryKey(), column.IsNumber(), column.isSpatial()})
 			}
 		}
 		tables[i] = table

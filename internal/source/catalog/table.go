@@ -40,10 +40,14 @@ type Table struct {
 // Parts fills {{from}} and {{where}}.
 func (t *Table) Parts() db.Parts { return db.Parts{"from": t.From, "where": t.Where} }
 
+// matching returns the columns that a name fits best: by their own names, or else by their headings.
 func (t *Table) matching(name string) []*Column {
 	return bestOf(t.Columns, func(c *Column) ([]int, bool) {
-		rank := fit(name, c.Name)
-		return []int{rank}, rank < notAtAll
+		if rank := fit(name, c.Name); rank < notAtAll {
+			return []int{rank}, true
+		}
+		rank := fit(name, c.Heading())
+		return []int{notAtAll, rank}, rank < notAtAll
 	})
 }
 

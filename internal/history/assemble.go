@@ -81,6 +81,8 @@ func (r *reader) checkTimes() error {
 		example = fmt.Sprintf(", such as %.40q", r.oddTime)
 	}
 	switch c := r.clock; {
+	case usable == 0 && r.dateless:
+		return r.layer.Fault("date", "has only times of day in column %q; name in date a column of the calls' local dates, such as 2024-03-31", r.Spec.Received)
 	case usable == 0 && r.oddTime == "" && (r.Spec.From != "" || r.Spec.Until != ""):
 		return r.layer.Fault("from", "has no call that was received between from and until; widen them, or leave them out")
 	case usable == 0:

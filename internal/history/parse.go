@@ -32,6 +32,14 @@ type reading struct {
 	offset  int32
 }
 
+// on puts a time of day on a local date. Any other reading stays as it is.
+func (r reading) on(date reading) reading {
+	if r.form != timeOfDay || date.form != wallClock {
+		return r
+	}
+	return reading{form: wallClock, seconds: secondsPerDay*math.Floor(date.seconds/secondsPerDay) + r.seconds}
+}
+
 // fromNumber reads Unix time in seconds or milliseconds, from 1973 on. A 0 stands for no time.
 func fromNumber(number float64) reading {
 	switch {

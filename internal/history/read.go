@@ -53,6 +53,8 @@ type reader struct {
 	units, types, priorities, categories, homes, areas dictionary
 	// oddTime is an example of text that is not a time.
 	oddTime string
+	// dateless is set if a call was received at a time of day, on no known date.
+	dateless bool
 }
 
 // Read reads the records, with their stations and districts. It refuses them only if no call is left.
@@ -244,6 +246,7 @@ func (r *reader) scan(ctx context.Context) error {
 	unit, kind, home := r.text(s, "unit", h.Unit), r.text(s, "type", h.Type), r.text(s, "station", h.Station)
 	priority, category, area := r.text(s, "priority", h.Priority), r.text(s, "category", h.Category), r.text(s, "area", h.Area)
 	travel, response := r.duration(s, "travelSeconds", h.TravelSeconds), r.duration(s, "responseSeconds", h.ResponseSeconds)
+	date := r.stamp(s, "date", h.Date)
 	var times [stamps]func() reading
 	settings, names := columns(h)
 	for stamp := range times {
@@ -271,6 +274,8 @@ func (r *reader) scan(ctx context.Context) error {
 		for stamp, read := range times {
 			readings[stamp] = read()
 		}
+		readings[Received] = readings[Received].on(date())
+		r.dateless = r.dateless || readings[Received].form == timeOfDay
 		r.clock.set(&row, &readings)
 		// A row whose time is not known is kept, to be counted.
 		if local := row.Stamps[Received] + float64(row.offset); local < from || local >= until {

@@ -22,6 +22,7 @@ type History struct {
 	Category string `json:"category,omitempty" doc:"The column of call categories."`
 
 	Received   string `json:"received" required:"true" doc:"The column with the time at which the call came in: a timestamp, text, or Unix time."`
+	Date       string `json:"date,omitempty" doc:"The column with the day on which the call came in, where received holds only the time of day."`
 	Dispatched string `json:"dispatched,omitempty" doc:"The column with the time at which the unit was told."`
 	EnRoute    string `json:"enRoute,omitempty" doc:"The column with the time at which it set out."`
 	OnScene    string `json:"onScene,omitempty" doc:"The column with the time at which it arrived."`

@@ -53,7 +53,7 @@ func TestFleet(t *testing.T) {
 			t.Errorf("with %s: got %v, want %s", change, err, want)
 		}
 	}
-	_, err := read(t, pool, apparatus+"UPDATE apparatus SET station_id = 'North'", fleet(shifts))
+	_, err := read(t, pool, apparatus+"UPDATE apparatus SET station_id = 'North' WHERE unit IS NOT NULL", fleet(shifts))
 	if !fault.IsInput(err) || !strings.Contains(err.Error(), "name their column in stations.id") {
 		t.Errorf("with names for keys: %v", err)
 	}

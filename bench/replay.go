@@ -38,7 +38,7 @@ func replaySuite(ctx context.Context, b *bench) error {
 	}
 	b.say("Every run of the city's 44 engines (DataSF, PDDL; roads © OpenStreetMap contributors), replayed on road metres against today's stations. " +
 		"The share is that of first engines within 240 s of travel. The error in runs is summed over the engines, and that in utilisation is their mean. " +
-		"The targets, for April 2020, are 75%% of the runs, 10%% and 3 points. Both spells were in view when it was chosen to rank stations without their learnt turnouts, to give a priority its own speed, and to have station 42 leave by its street and not by the ramp beside it.")
+		"The targets, for April 2020, are 75%% of the runs, 10%% and 3 points. Both spells were in view when it was chosen to rank stations without their learnt turnouts, to give a priority its own speed, to learn from the replayed records how stations are ranked and when units were absent, and to have station 42 leave by its street and not by the ramp beside it.")
 	b.header("Calls", "Calibrated on", "Runs", "Real engine", "Error in runs", "Share: replayed, real", "Utilisation: replayed, real", "Its error for an engine", "Targets")
 	names := map[string]string{"runs2020": "2 to 13 April 2020", "runs2017": "31 December 2016 to 7 January 2017"}
 	for table := range names {

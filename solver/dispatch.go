@@ -15,6 +15,9 @@ type Deployment struct {
 	Drives [][]float32
 	// Turnouts has the time from dispatch to setting out that a dispatcher expects at each site. Nil means none.
 	Turnouts []float64
+	// Bias, if given, multiplies the drive from a site to a place when units are ranked, for a dispatcher who does not go
+	// by the routes alone. It must be finite and above 0. The trip itself takes as long as ever.
+	Bias func(site, place int) float64
 	// Trip gives the times that a request really takes, given the site that the unit sets out from and its median
 	// drive. The site is -1 for a unit that is on the road. Nil takes the expected times, with no turnout on the road.
 	// Both must be finite and 0 or more. If what is random in it depends on the request alone, two deployments meet the same luck.

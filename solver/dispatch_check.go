@@ -20,7 +20,7 @@ func (d Deployment) internal(requests []Request) (*simulate.Deployment, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := &simulate.Deployment{Drives: d.Drives, Turnouts: d.Turnouts, Trip: d.Trip, Lose: d.WhenAllBusy == Lose}
+	in := &simulate.Deployment{Drives: d.Drives, Turnouts: d.Turnouts, Bias: d.Bias, Trip: d.Trip, Lose: d.WhenAllBusy == Lose}
 	for u, v := range d.Units {
 		if err := d.checkVehicle(fmt.Sprintf("units[%d]", u), v); err != nil {
 			return nil, err

@@ -171,8 +171,15 @@ func (p *pipeline) summariseFleet() {
 				has += need.Amount(unit.Type, unit.Crew)
 			}
 			if has < need.Count {
-				p.Warn(fault.FleetTooSmall.Warning("%s asks for %s, but the whole fleet has %d of the %d%s, so no demand gets that force; add units, or ask for fewer",
-					standard.Field, standard.Words(), has, need.Count, when))
+				what, mend := strings.Join(need.Types, " or "), "add units, or ask for fewer"
+				if need.People {
+					what = "people"
+				}
+				if when != "" {
+					mend = "name another time in fleet.at, " + mend
+				}
+				p.Warn(fault.FleetTooSmall.Warning("%s asks for %s, but the plan's whole fleet has %d of the %d %s%s, so no demand gets that force; %s",
+					standard.Field, standard.Words(), has, need.Count, what, when, mend))
 			}
 		}
 	}

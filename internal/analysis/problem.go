@@ -117,7 +117,7 @@ func (p *pipeline) poseSites() error {
 		} else if fleet != nil {
 			cause = "fleet: there is no unit"
 		}
-		p.Warn(fault.StationEmpty.Warning("%s at %s (ids %s), which therefore count as closed today, and are open only if the plan chooses them", cause, fault.Count(len(empty), "station"), fault.Few(empty)))
+		p.Warn(fault.StationEmpty.Warning("%s at %s (ids %s); such a station counts as closed today, and is open only if the plan chooses it", cause, fault.Count(len(empty), "station"), fault.Few(empty)))
 	}
 	return nil
 }

@@ -175,6 +175,54 @@ func TestAPriorityKeepsItsOwnSpeed(t *testing.T) {
 	s.expect("group_id, median, real_median", "times WHERE grouped_by = 'PRIORITY' AND interval = 'TRAVEL'", "1 100 100, 2 150 150, 3 100 100")
 }
 
+// Station 1's road is slow, so that station 2 is quicker to the calls at 1,400, though farther from them.
+func TestAReplayRanksStationsAsTheRecordsDo(t *testing.T) {
+	s := newStrip(t)
+	pgtest.Exec(t, s.pool, `UPDATE costs SET cost = 1.3 * cost WHERE site = 1; TRUNCATE cad;
+		INSERT INTO cad (call, x, geom, unit, type, received, dispatched, en_route, on_scene, available)
+		SELECT n, x, ST_Point(x, 0), CASE WHEN x < 1500 THEN 'E1' ELSE 'E2' END, 'ENGINE', at(t), at(t), at(t + 60), at(t + 200), at(t + 900)
+		FROM generate_series(1, 120) n, LATERAL (SELECT 3600 * n AS t, (ARRAY[300, 1400, 2500])[1 + n % 3] AS x) call`)
+	const matrix, byKey = `"travel": {"matrix": {"table": "costs"}, "unit": "SECONDS", "turnout": 60}`, `, "id": "x"`
+	if found := s.run(matrix, replaying(byKey, "")).Responses; found.StraightLineWeight != 0.5 || *found.Fit.SameUnit != 1 {
+		t.Errorf("got %+v", found)
+	}
+	s.expect("unit_id, travel", "calls WHERE call = '1'", "E1 182")
+	s.run(matrix, replaying(byKey, `, "learnRanking": false`))
+	s.expect("unit_id, travel", "calls WHERE call = '1'", "E2 160")
+
+	pgtest.Exec(t, s.pool, "UPDATE cad SET unit = 'E2' WHERE x = 1400")
+	if weight := s.run(matrix, replaying(byKey, "")).Responses.StraightLineWeight; weight != 0 {
+		t.Errorf("dispatchers who go by the routes get the weight %v", weight)
+	}
+}
+
+// Every call is beside station 1. Its engine misses one now and then, and those from 50 to 59.
+func TestAUnitThatIsPassedOverForLongIsAbsent(t *testing.T) {
+	s := newStrip(t)
+	pgtest.Exec(t, s.pool, `TRUNCATE cad; INSERT INTO cad (call, geom, unit, home, type, received, dispatched, en_route, on_scene, available)
+		SELECT n, ST_Point(100, 0), 'E' || home, home, 'ENGINE', at(t), at(t), at(t + 60), at(t + 200), at(t + 900)
+		FROM generate_series(1, 200) n, LATERAL (SELECT 3600 * n AS t, CASE WHEN n % 20 = 5 OR n BETWEEN 50 AND 59 THEN 2 ELSE 1 END AS home) call`)
+	const engines = "units WHERE type = 'ENGINE'"
+	absent := s.run(replaying("", ""), stripLot, `"plan": [{"role": "STATION", "id": 1}, {"role": "STATION", "id": 2}, {"role": "CANDIDATE", "id": 9}]`).Responses.Absent
+	if len(absent) != 1 || absent[0].Unit != "E1" || absent[0].Times != 1 || math.Round(absent[0].Hours) != 9 {
+		t.Errorf("got %+v", absent)
+	}
+	s.expect("unit_id, runs, before_runs", engines, "E1 190 190, E2 0 10, new ENGINE 1 10")
+	s.run(replaying("", `, "learnAbsences": false`))
+	s.expect("unit_id, runs", engines, "E1 200, E2 0")
+
+	// Its shifts still hold: 8 of the calls come from 08:00 to 09:00, none of them in its absence.
+	pgtest.Exec(t, s.pool, "UPDATE units SET hours = '09:00-08:00' WHERE id = 'E1'")
+	s.run(stripShifts, replaying("", ""))
+	s.expect("unit_id, runs", engines, "E1 182, E2 18")
+
+	// A fleet that houses the units elsewhere than the records do asks what would have happened then.
+	pgtest.Exec(t, s.pool, "UPDATE units SET station = 3 - station; UPDATE cad SET unit = 'E1', home = 1 WHERE call > 100")
+	if absent := s.run(replaying("", "")).Responses.Absent; absent != nil {
+		t.Errorf("got %+v", absent)
+	}
+}
+
 // Two servers with two priorities wait as Cobham's formula says, and the rest follows from the rates.
 func TestGeneratedCallsAgreeWithTheory(t *testing.T) {
 	s := newStrip(t)
@@ -226,6 +274,7 @@ func TestSimulationsAreRefusedOrWarnedOf(t *testing.T) {
 		generated(steady + `"classes": [{"needs": [{"type": "ENGINE", "count": 3}]}]`):       "asks for 3 ENGINE, but there are only 2",
 		generated(steady + `"classes": [{"transport": 0.5}]`):                                "there are no hospitals",
 		generated(steady + `"classes": [{"share": 0.5}, {"share": 0.6}]`):                    "the shares sum to 1.1",
+		replaying(`, "where": [{"column": "received", "min": "2024-01-01"}]`, ""):            "dispatch records take from and until",
 		generated(steady + `"hourlyRates": [1, 2]`):                                          "has 2 values; give 24",
 		generated(`"sceneMinutes": 5`):                                                       "does not say how many calls come",
 		generated(`"callsPerHour": 5`):                                                       "does not say how long a call holds its units",

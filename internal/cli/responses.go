@@ -44,6 +44,9 @@ func printResponses(out io.Writer, r *outcome.Responses) {
 		}
 		fmt.Fprintln(out)
 	}
+	if habits := finding.Habits(r); habits != "" {
+		fmt.Fprintln(out, habits)
+	}
 	printSetAside(out, r.SetAside)
 }
 

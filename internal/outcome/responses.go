@@ -23,7 +23,17 @@ type Responses struct {
 	Units    []UnitUse               `json:"units" doc:"Each unit's runs and utilisation."`
 	SetAside []history.SetAsideCount `json:"setAside" doc:"The records that are not replayed, or not timed."`
 
-	PriorityFactors []PriorityFactor `json:"priorityFactors,omitempty" doc:"The priorities that are driven to at another speed than the costs have, as the records show."`
+	PriorityFactors    []PriorityFactor `json:"priorityFactors,omitempty" doc:"The priorities that are driven to at another speed than the costs have, as the records show."`
+	StraightLineWeight float64          `json:"straightLineWeight" doc:"How far a replay ranks stations by straight lines and not by routes, from 0 to 1, as the records show."`
+	Absent             []AbsentUnit     `json:"absent,omitempty" doc:"The units that a replay leaves out for a while, under both plans, because the records show them passed over for call after call."`
+}
+
+// AbsentUnit is a unit that was evidently out of service, or away from its station, for a while.
+type AbsentUnit struct {
+	Unit  string  `json:"unit" id:"true" doc:"Its key, as in units."`
+	Label string  `json:"label" doc:"Its name."`
+	Times int     `json:"times" doc:"How often it was absent."`
+	Hours float64 `json:"hours" doc:"For how long in all."`
 }
 
 // PriorityFactor is how much longer the drives to one priority of call take.

@@ -101,6 +101,7 @@ func (r responses) addFit() {
 	for _, own := range r.PriorityFactors {
 		s.Foot += fmt.Sprintf(" Drives to calls of %s take %.2f times as long as the costs say, as the records show.", performance.Choice(performance.ByPriority, []string{own.Priority}), own.Factor)
 	}
+	s.Foot = strings.TrimSpace(s.Foot + " " + finding.Habits(r.Responses))
 	for _, c := range []card{
 		{Value: percent(f.SameUnit), Label: "of runs get the real unit"}, {Value: percent(f.RunsError), Label: "error in the units' runs, in all"},
 		{Value: maybe(f.UtilisationError, finding.UtilisationError), Label: "error in a unit's utilisation"},

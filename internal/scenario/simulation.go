@@ -25,6 +25,8 @@ type Dispatching struct {
 	Replay             *History      `json:"replay,omitempty" doc:"Dispatch records, whose real calls are played in place of generated ones."`
 	Priorities         []decode.Text `json:"priorities,omitempty" doc:"In a replay, the priorities in the order in which waiting calls are taken. Default: the one that was answered quickest first."`
 	MaxHandlingSeconds *float64      `json:"maxHandlingSeconds,omitempty" min:"0" doc:"In a replay, the longest that a call takes to handle. Any more time before its dispatch was a wait for a unit, which a plan may save. Default: no limit."`
+	LearnRanking       *bool         `json:"learnRanking,omitempty" doc:"In a replay, whether stations are ranked partly by straight lines, as far as the records show that dispatchers do. If not, the quickest route always wins. Default: true."`
+	LearnAbsences      *bool         `json:"learnAbsences,omitempty" doc:"In a replay, whether a unit is left out, under both plans, while the records show it passed over for call after call. Default: true."`
 
 	Classes      []CallClass `json:"classes,omitempty" doc:"The kinds of generated call. Default: one, which needs one unit of the commonest type."`
 	SceneMinutes *float64    `json:"sceneMinutes,omitempty" above:"0" max:"1440" doc:"The mean time on scene, which turnout and travel are added to, in place of serviceMinutes. In a replay, it is for records that do not show it."`

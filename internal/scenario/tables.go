@@ -29,8 +29,8 @@ type Condition struct {
 	Equals *decode.Text  `json:"equals,omitempty" doc:"Keep rows with this value."`
 	In     []decode.Text `json:"in,omitempty" doc:"Keep rows with one of these values."`
 	NotIn  []decode.Text `json:"notIn,omitempty" doc:"Keep rows with none of these values, NULL included."`
-	Min    *float64      `json:"min,omitempty" doc:"Keep rows with at least this number."`
-	Max    *float64      `json:"max,omitempty" doc:"Keep rows with at most this number."`
+	Min    *float64      `json:"min,omitempty" doc:"Keep rows with at least this number." otherwise:". For dates, dispatch records take from and until beside where, and any other table needs a view"`
+	Max    *float64      `json:"max,omitempty" doc:"Keep rows with at most this number." otherwise:". For dates, dispatch records take from and until beside where, and any other table needs a view"`
 	IsNull *bool         `json:"isNull,omitempty" doc:"Keep rows where the column is NULL (true) or is not (false)."`
 }
 

@@ -195,7 +195,7 @@ func Unused(s *scenario.Scenario, note func(is bool, field, why string)) {
 		}
 		note(s.Demand.ServiceTime != "" && !s.Model.Any(func(t scenario.Traits) bool { return t.Queues }), "demand.serviceTime", "a replay takes its times from the records")
 	} else {
-		for _, field := range givenOf(sim, "priorities", "maxHandlingSeconds") {
+		for _, field := range givenOf(sim, "priorities", "maxHandlingSeconds", "learnRanking", "learnAbsences") {
 			note(true, "simulation."+field, "only a replay reads it")
 		}
 		own := len(sim.Classes) > 0 && !slices.ContainsFunc(sim.Classes, func(c scenario.CallClass) bool { return c.SceneMinutes == nil })

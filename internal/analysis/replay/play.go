@@ -8,7 +8,6 @@ import (
 	"github.com/pgsiting/pgsiting/internal/history"
 	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/scenario"
-	"github.com/pgsiting/pgsiting/internal/scenario/week"
 	"github.com/pgsiting/pgsiting/internal/source"
 	"github.com/pgsiting/pgsiting/internal/travel"
 	"github.com/pgsiting/pgsiting/solver"
@@ -46,10 +45,15 @@ func (r *Replay) play(ctx context.Context, calls []call, homes []int) ([]dispatc
 
 // deployment has all that does not depend on the plan. Its places are the rows of the calls' places, and then those of the hospitals.
 func (r *Replay) deployment() solver.Deployment {
-	d := solver.Deployment{Drives: r.drives, Turnouts: r.expected, WhenAllBusy: r.whenAllBusy()}
-	if !scenario.On(r.settings.Redispatch) {
-		return d
+	d := solver.Deployment{Drives: r.drives, Turnouts: r.expected, Bias: r.bias, WhenAllBusy: r.whenAllBusy()}
+	if scenario.On(r.settings.Redispatch) {
+		d.SitePoints, d.PlacePoints = r.points()
 	}
+	return d
+}
+
+// points returns where the sites and the rows are, or nil if any has no geometry.
+func (r *Replay) points() (sites, rows []solver.Point) {
 	placed := true
 	point := func(place source.Place) solver.Point {
 		if placed = placed && !math.IsNaN(place.X); r.Data.SRID == 0 {
@@ -58,7 +62,7 @@ func (r *Replay) deployment() solver.Deployment {
 		return travel.Geocentric(place)
 	}
 	for _, site := range r.Data.Sites {
-		d.SitePoints = append(d.SitePoints, point(site.Place))
+		sites = append(sites, point(site.Place))
 	}
 	places := slices.Clip(r.places.Places)
 	for _, hospital := range r.Data.Hospitals {
@@ -66,13 +70,13 @@ func (r *Replay) deployment() solver.Deployment {
 	}
 	for _, place := range places {
 		for range r.periods {
-			d.PlacePoints = append(d.PlacePoints, point(place))
+			rows = append(rows, point(place))
 		}
 	}
 	if !placed {
-		d.SitePoints, d.PlacePoints = nil, nil
+		return nil, nil
 	}
-	return d
+	return sites, rows
 }
 
 // vehicles are in the roster's order.
@@ -82,9 +86,7 @@ func (r *Replay) vehicles(homes []int, spell int32) []solver.Vehicle {
 		if vehicles[k] = (solver.Vehicle{Home: homes[u], Type: int(r.roster.kinds[u])}); !r.roster.serves(u, spell) {
 			vehicles[k].Home = outcome.NoSite
 		}
-		for _, span := range r.roster.units[u].Duty {
-			vehicles[k].Duty, vehicles[k].Cycle = append(vehicles[k].Duty, solver.Span{From: float64(span.From), To: float64(span.To)}), float64(week.Length)
-		}
+		vehicles[k].Duty, vehicles[k].Cycle = r.roster.duty(u, r.spells[spell])
 	}
 	return vehicles
 }

@@ -28,7 +28,7 @@ import (
 // What playing is estimated to hold at its peak, the collector's slack included: for each run, and each drive from a site to a place.
 const (
 	bytesPerRun   = 700
-	bytesPerDrive = 6
+	bytesPerDrive = 10
 )
 
 var nan = float32(math.NaN())
@@ -184,6 +184,7 @@ func (r *Replay) calls() (calls []call, err error) {
 		calls = r.replayable()
 		err = r.checkReplayed(calls)
 		r.learnSpeeds(calls)
+		r.learnHabits(calls)
 	}
 	r.draw(calls, rand.New(rand.NewPCG(r.seed, drawStream)))
 	return calls, err
@@ -223,7 +224,7 @@ func (r *Replay) summarise(found *outcome.Played, rounds []*round) {
 	date := func(c *call) string { return time.Unix(int64(c.received+monday), 0).UTC().Format(time.DateOnly) }
 	found.From, found.To = date(&first.calls[0]), date(&first.calls[len(first.calls)-1])
 	found.Records, found.Omitted, found.SetAside = r.recorded.Records, r.recorded.aside, r.recorded.aside.Counts()
-	found.PriorityFactors = r.priorityFactors()
+	found.PriorityFactors, found.StraightLineWeight, found.Absent = r.priorityFactors(), r.straightLineWeight, r.roster.absentUnits()
 	found.Real, found.Today, found.Plan = first.real.answers, first.today.answers, first.plan.answers
 	for _, c := range first.calls {
 		found.Replayed = append(found.Replayed, outcome.ReplayedCall{Call: c.recorded, Place: c.place, Priority: c.priority, Runs: int32(len(c.runs))})

@@ -27,6 +27,8 @@ type roster struct {
 	typed bool
 	// ranIn is set if the units are the records' own. It lists the spells in which each of today's ran.
 	ranIn []map[int32]bool
+	// absences is nil, or lists in order when the records show that each unit was not to be had.
+	absences [][]history.Span
 
 	// kindOfType and unitOfName run in step with the records' Types and Units.
 	kindOfType, unitOfName []int32

@@ -28,6 +28,9 @@ type timing struct {
 	onRoad             float64
 	// factors is nil, or multiplies the drives to each priority of call.
 	factors []float64
+	// bias is nil, or multiplies a drive when stations are ranked, as dispatchers give straightLineWeight to the distance.
+	bias               func(site, row int) float64
+	straightLineWeight float64
 	// travel is nil with no calibration, and response unless the turnouts are learnt.
 	travel, response *calibration.Spread
 }

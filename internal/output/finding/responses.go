@@ -1,11 +1,13 @@
 package finding
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/history/performance"
 	"github.com/pgsiting/pgsiting/internal/outcome"
 	"github.com/pgsiting/pgsiting/internal/output/measure"
@@ -73,6 +75,22 @@ func Trust(r *outcome.Responses) string {
 		text += " In some respects the fit is poor: see the warning."
 	}
 	return text
+}
+
+// Habits says what a replay learnt of how units are chosen, or is "" if the quickest free one always goes.
+func Habits(r *outcome.Responses) string {
+	var sentences, names []string
+	if r.StraightLineWeight > 0 {
+		sentences = append(sentences, fmt.Sprintf("Stations are ranked %.0f%% by straight-line distance and %.0f%% by route, which best matches the units that were really sent.",
+			100*r.StraightLineWeight, 100-100*r.StraightLineWeight))
+	}
+	for _, unit := range slices.SortedStableFunc(slices.Values(r.Absent), func(a, b outcome.AbsentUnit) int { return cmp.Compare(b.Hours, a.Hours) }) {
+		names = append(names, fmt.Sprintf("%s for %.1f\u00a0h", unit.Label, unit.Hours))
+	}
+	if names != nil {
+		sentences = append(sentences, "A unit that was passed over for call after call counts as out of service meanwhile, today and under any plan: "+fault.Few(names)+".")
+	}
+	return strings.Join(sentences, " ")
 }
 
 // Effect says what the plan does for the calls, as they are or grown, or is "" if there is nothing to say.

@@ -155,7 +155,7 @@ func Choose(path, typed string, names []string) (string, error) {
 func assignNumber(target reflect.Value, value any, path string, tag reflect.StructTag) error {
 	written, ok := value.(json.Number)
 	if !ok {
-		return mismatch(path, "a number", value)
+		return mismatch(path, "a number"+tag.Get("otherwise"), value)
 	}
 	number, err := written.Float64()
 	if err != nil {

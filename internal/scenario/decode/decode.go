@@ -6,6 +6,7 @@
 //
 //	required:"true"   the field must be given, and a text or list must not be empty
 //	min, max, above   limits on a number, or on each number of a list
+//	otherwise         what to add to the error if a number is given as something else
 //
 // A string type that implements [Enum] takes only its options, in any case. A struct that
 // implements [Checker] is checked once its fields are read.

@@ -12,6 +12,7 @@ type Deployment struct {
 	Units                   []Vehicle
 	Drives                  [][]float32
 	Turnouts                []float64
+	Bias                    func(site, place int) float64
 	Trip                    func(request, site int, drive float64) (turnout, travel float64)
 	SitePoints, PlacePoints []core.Point
 	Lose                    bool

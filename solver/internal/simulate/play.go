@@ -170,8 +170,13 @@ func (p *player) dispatch(j job, now float64) bool {
 		if p.engine.freeAt[u] > now {
 			continue
 		}
-		if drive, site := p.drive(&p.units[u], request.Place, now); p.turnout(site)+drive < soonest {
-			trip.Unit, trip.Site, trip.Turnout, trip.Travel, soonest = u, site, p.turnout(site), drive, p.turnout(site)+drive
+		drive, site := p.drive(&p.units[u], request.Place, now)
+		expected := drive
+		if p.Bias != nil {
+			expected *= p.Bias(p.units[u].post, request.Place)
+		}
+		if expected += p.turnout(site); expected < soonest {
+			trip.Unit, trip.Site, trip.Turnout, trip.Travel, soonest = u, site, p.turnout(site), drive, expected
 		}
 	}
 	if trip.Unit == core.None {

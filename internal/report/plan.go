@@ -159,7 +159,7 @@ func (p plan) coverage() section {
 	}
 	curve := chart{axis{title: finding.Capital(title)}, axis{title: finding.Capital(p.Demand()) + " reached", share: true}, []series{before, after}}
 
-	figures := newTable("", "Mean", "Half within", "90% within", "Worst", "Inequality (Gini)", "Never reached")
+	figures := newTable("", "Mean", "Half within", "90% within", p.worstHeading(), "Inequality (Gini)", "Never reached")
 	spread := func(name string, of func(*measure.Measures) *measure.Spread) {
 		row := []any{name}
 		for _, words := range []func(*measure.Spread) string{
@@ -236,8 +236,16 @@ func (p plan) stations() section {
 	return section{Title: "Stations", Note: note + more(len(p.m.Stations)), Table: loads}
 }
 
+// worstHeading says if the worst time is a median, which the predicted 90th percentile beside it may exceed.
+func (p plan) worstHeading() string {
+	if p.m.Calibrated {
+		return "Worst median"
+	}
+	return "Worst"
+}
+
 func (p plan) addDistricts() {
-	districts := newTable("District", p.Heading(), "Reached "+p.within(), "Mean", "90% within", "Worst")
+	districts := newTable("District", p.Heading(), "Reached "+p.within(), "Mean", "90% within", p.worstHeading())
 	for _, d := range p.m.Districts[:min(len(p.m.Districts), mostRows)] {
 		pair := func(words func(*measure.Measures) string) cell { return p.pair(d.Before, &d.Measures, words) }
 		districts.add(d.Label, measure.Number(d.Measures.Weight),

@@ -103,7 +103,7 @@ func (r responses) addFit() {
 	}
 	s.Foot = strings.TrimSpace(s.Foot + " " + finding.Habits(r.Responses))
 	for _, c := range []card{
-		{Value: percent(f.SameUnit), Label: "of runs get the real unit"}, {Value: percent(f.RunsError), Label: "error in the units' runs, in all"},
+		{Value: percent(f.SameUnit), Label: "of runs get the real unit"}, {Value: percent(f.RunsError), Label: "gap between replayed and real runs, unit by unit"},
 		{Value: maybe(f.UtilisationError, finding.UtilisationError), Label: "error in a unit's utilisation"},
 	} {
 		if c.Value != unknown {
@@ -143,13 +143,21 @@ func (r responses) addRound(title string, round int) {
 	r.add(s)
 }
 
+// sides tells, after a space, the two accounts of today apart, if there are two.
+func (r responses) sides() string {
+	if r.Fit == nil {
+		return ""
+	}
+	return " “Real” is what the records show, and “today” is today's units replayed."
+}
+
 func (r responses) addGroups(by performance.Grouping, title string) {
 	groups := r.groups(by, 1)
 	if len(groups) == 0 {
 		return
 	}
 	s := section{
-		Title: title, Note: "The share of calls reached within " + finding.Limit(&groups[0]) + ", and the 90th percentile. Groups of under 5 calls are left out." + more(len(groups)),
+		Title: title, Note: "The share of calls reached within " + finding.Limit(&groups[0]) + ", and the 90th percentile. Groups of under 5 calls are left out." + r.sides() + more(len(groups)),
 		Table: newTable(finding.Capital(performance.Words(by)), "Calls", "Real", "Today", "The plan", "Change", "90th: real", "90th: today", "90th: plan"),
 	}
 	for _, g := range groups[:min(len(groups), mostRows)] {
@@ -184,7 +192,7 @@ func (r responses) addUnits() {
 		return cmp.Or(strings.Compare(a.Type, b.Type), cmp.Compare(busiest(b), busiest(a)))
 	})
 	s := section{
-		Title: "Runs and utilisation by unit", Note: "Utilisation is the time from dispatched to available, over the unit's time on duty.",
+		Title: "Runs and utilisation by unit", Note: "Utilisation is the time from dispatched to available, over the unit's time on duty." + r.sides(),
 		Table: newTable("Unit", "Station", "Runs: real", "Runs: today", "Runs: plan", "Busy: real", "Busy: today", "Busy: plan"),
 	}
 	if len(units) > mostUnits {

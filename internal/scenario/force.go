@@ -47,7 +47,7 @@ func (f Force) Size() (units int) {
 	return units
 }
 
-// Words gives "3 ENGINE + 1 LADDER + 16 people", or "" for the zero force.
+// Words gives "3 ENGINE + 1 LADDER with 16 people", or "" for the zero force.
 func (f Force) Words() string {
 	var parts []string
 	for _, need := range f.Needs {
@@ -61,7 +61,10 @@ func (f Force) Words() string {
 		if len(f.CrewTypes) > 0 {
 			people += " on " + strings.Join(f.CrewTypes, " or ")
 		}
-		parts = append(parts, people)
+		if parts == nil {
+			return people
+		}
+		return strings.Join(parts, " + ") + " with " + people
 	}
 	return strings.Join(parts, " + ")
 }

@@ -9,10 +9,11 @@ import (
 	"github.com/pgsiting/pgsiting/solver"
 )
 
-// A unit is taken to be absent for a streak of calls that has no more than absenceChance, and at least fewestMissed of them.
+// A unit is taken to be absent for a streak of at least fewestMissed calls over shortestAbsence, if its chance is at most absenceChance.
 const (
-	absenceChance = 0.001
-	fewestMissed  = 3
+	absenceChance   = 0.001
+	fewestMissed    = 3
+	shortestAbsence = hour
 )
 
 // streak is a row of calls for which a unit was free and first due, and to which it did not go, with no run of its own between.
@@ -32,7 +33,7 @@ func (r *Replay) learnAbsences(runs []realRun) {
 	open, ran := make([]streak, len(s.units)), make([]bool, len(s.units))
 	due, missed := make([]float64, len(s.types)), make([]float64, len(s.types))
 	end := func(u int) {
-		if open[u].calls >= fewestMissed {
+		if open[u].calls >= fewestMissed && open[u].To-open[u].From >= shortestAbsence {
 			ended = append(ended, open[u])
 		}
 		open[u] = streak{}

@@ -55,18 +55,14 @@ type run struct {
 	whole, turnedBack, transports, relative bool
 }
 
-// draw gives each call its period, and each run its quantile. The quantiles are evenly spaced and dealt
-// at random, so that a short history is not judged on a lucky or an unlucky set of them.
+// draw gives each call its period and its quantile. The quantiles are evenly spaced and dealt at random, so that
+// a short history is not judged on a lucky or an unlucky set of them. A call's runs share one: a calibration's
+// spread is already that of first arrivals, and the best of several draws from it would be too quick.
 func (r *Replay) draw(calls []call, random *rand.Rand) {
-	runs := 0
-	for k := range calls {
-		runs += len(calls[k].runs)
-	}
-	order := random.Perm(runs)
-	for k := range calls {
+	for k, rank := range random.Perm(len(calls)) {
 		calls[k].period = r.periodAt(calls[k].received, random.Float64())
 		for n := range calls[k].runs {
-			calls[k].runs[n].draw, order = (float64(order[0])+0.5)/float64(runs), order[1:]
+			calls[k].runs[n].draw = (float64(rank) + 0.5) / float64(len(calls))
 		}
 	}
 }

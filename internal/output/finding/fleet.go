@@ -87,7 +87,11 @@ func dutyNotes(question *scenario.Scenario, s *outcome.Summary) []string {
 	if question.Fleet.At == "" {
 		why = ", the fewest of the week"
 	}
-	return []string{fmt.Sprintf("The figures are for %s, with %d of today's %s on duty%s.", f.At, f.OnDuty, fault.Count(f.Units, "unit"), why)}
+	figures := "The figures"
+	if s.Responses != nil {
+		figures = "The calls are played with each unit in its own hours. The other figures"
+	}
+	return []string{fmt.Sprintf("%s are for %s, with %d of today's %s on duty%s.", figures, f.At, f.OnDuty, fault.Count(f.Units, "unit"), why)}
 }
 
 // forceSentence gives, after a space, the objective of a model of the whole force. The change may be nil.

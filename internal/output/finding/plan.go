@@ -74,7 +74,11 @@ func OfPlan(question *scenario.Scenario, s *outcome.Summary, m *archive.PlanMeas
 		}
 	}
 	if c := m.Force; c != nil && c.Gained+c.Lost > 0 {
-		f.Notes = slices.Insert(f.Notes, 0, fmt.Sprintf("The whole force is newly in time for %s, and newly late for %s.", figures.Amount(c.Gained), figures.Amount(c.Lost)))
+		note := fmt.Sprintf("The whole force is newly in time for %s, and newly late for %s.", figures.Amount(c.Gained), figures.Amount(c.Lost))
+		if m.Calibrated && c.Lost > 0 {
+			note += " These are expected numbers: a force that comes from more stations has more trips that can be slow."
+		}
+		f.Notes = slices.Insert(f.Notes, 0, note)
 	}
 	f.Notes = slices.Concat(responseNotes(s.Responses, s.MoveUp), f.Notes, dutyNotes(question, s), figures.siteNotes(s))
 	if m.Untested != "" {

@@ -51,7 +51,7 @@ type StandardResult struct {
 	Share       *float64         `json:"share" doc:"The share that the plan achieves. Null where there is no weight."`
 	Met         bool             `json:"met" doc:"Whether that is enough."`
 
-	Force        string   `json:"force,omitempty" doc:"What must have arrived, such as 3 ENGINE + 1 LADDER + 16 people. Null if it names no types and no people."`
+	Force        string   `json:"force,omitempty" doc:"What must have arrived, such as 3 ENGINE + 1 LADDER with 16 people. Null if it names no types and no people."`
 	Risks        string   `json:"risks,omitempty" doc:"The classes of risk that it applies to, of whose weight the share is. Null for all demand."`
 	RequiredMean *float64 `json:"requiredMean,omitempty" doc:"The greatest mean cost that it allows, if it has such a limit."`
 	Mean         *float64 `json:"mean,omitempty" doc:"The mean cost that the plan achieves, if it has such a limit."`

@@ -84,6 +84,7 @@ type routeFigures struct {
 	System                    string
 	Sites, Demand             int
 	Plain, Cold, Warm, Cancel float64
+	BuiltIn                   float64
 	PlainMegabytes, Megabytes float64
 	Sizes                     []routeSize
 }
@@ -165,7 +166,7 @@ func (f *routeFigures) againstDijkstra(ctx context.Context, pool *pgxpool.Pool) 
 	if err != nil {
 		return err
 	}
-	var cold, warm []float64
+	var cold, warm, builtIn []float64
 	megabytes, err := onFreshBackends(ctx, pool, func(fresh *pgxpool.Pool) error {
 		for range 3 {
 			if err := emptyTravelCache(ctx, pool); err != nil {
@@ -181,6 +182,11 @@ func (f *routeFigures) againstDijkstra(ctx context.Context, pool *pgxpool.Pool) 
 				}
 				*times = append(*times, r.seconds)
 			}
+			r, err := routeStage(ctx, fresh, "osm.route_demand", "osm.route_sites", `{"engine": "BUILT_IN", `+osmRoads[1:], math.Inf(1))
+			if err != nil {
+				return err
+			}
+			builtIn = append(builtIn, r.seconds)
 		}
 		return nil
 	})
@@ -188,7 +194,7 @@ func (f *routeFigures) againstDijkstra(ctx context.Context, pool *pgxpool.Pool) 
 		return err
 	}
 	f.Sites, f.Demand, f.Plain, f.Cold, f.Warm = len(starts), len(ends), plain, middle(cold), middle(warm)
-	f.PlainMegabytes, f.Megabytes = plainMegabytes, megabytes
+	f.BuiltIn, f.PlainMegabytes, f.Megabytes = middle(builtIn), plainMegabytes, megabytes
 	return nil
 }
 

@@ -64,6 +64,7 @@ func reportRouting(b *bench, systems []routeFigures) {
 		b.row("Route stage", fmt.Sprintf("%.2f", f.Cold), fmt.Sprintf("%.1f", f.Plain/f.Cold), "4: "+verdict(f.Plain >= 4*f.Cold),
 			fmt.Sprintf("%.0f", f.Megabytes), "a fifth: "+verdict(5*f.Megabytes <= f.PlainMegabytes))
 		b.row("Route stage, cached", fmt.Sprintf("%.2f", f.Warm), fmt.Sprintf("%.1f", f.Plain/f.Warm), "20: "+verdict(f.Plain >= 20*f.Warm), "", "")
+		b.row("Route stage with `BUILT_IN`, which caches nothing", fmt.Sprintf("%.2f", f.BuiltIn), fmt.Sprintf("%.1f", f.Plain/f.BuiltIn), "20: "+verdict(f.Plain >= 20*f.BuiltIn), "", "")
 		b.row("Cancelling, until the server is idle", fmt.Sprintf("%.2f", f.Cancel), "", "1 s: "+verdict(f.Cancel < 1), "", "")
 		if k > 0 {
 			b.say("The route stage takes %.2f times as long as on the first system. At most 2: %s.", f.Cold/first.Cold, verdict(f.Cold <= 2*first.Cold))

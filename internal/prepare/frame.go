@@ -126,10 +126,14 @@ func (f *frame) region(layer *catalog.Layer) db.Fragment {
 
 // nearby is a condition that holds for a layer's shapes that reach into the region.
 func (f *frame) nearby(layer *catalog.Layer) db.Fragment {
-	if region := f.region(layer); region != "" {
+	switch region := f.region(layer); {
+	case region == "":
+		return "true"
+	case f.home.NearAntimeridian():
 		return "EXISTS (SELECT FROM ST_Dump(" + region + ") part WHERE " + layer.In(catalog.WGS84) + " && part.geom)"
+	default:
+		return layer.In(catalog.WGS84) + " && " + region
 	}
-	return "true"
 }
 
 // shape is a layer's valid shape in the frame. One as wide as an ocean is first cut to the region.

@@ -128,7 +128,7 @@ func (w *stagingTx) stage(ctx context.Context, layer *catalog.Layer, how stageOp
 	if err != nil {
 		return s, err
 	}
-	strays, err := layer.Offenders(ctx, "NOT "+w.frame.nearby(layer), "")
+	strays, err := layer.Offenders(ctx, own+" IS NOT NULL AND NOT "+w.frame.nearby(layer), "")
 	if strays != "" {
 		w.warn(fault.RowsSkipped, "%s: skipped %s of %s in another part of the world", layer.Field, strays, layer.Name)
 	}

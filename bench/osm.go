@@ -80,7 +80,7 @@ func importPorto(ctx context.Context, b *bench) (ratio float64, err error) {
 		b.row(loader.name, edges, fmt.Sprintf("%.1f", middle(loader.seconds)))
 	}
 	ratio = middle(loaders[2].seconds) / middle(loaders[0].seconds)
-	b.say("The import is %.1f times as fast. The target, to be faster, is %s.", ratio, verdict(ratio > 1))
+	b.say("The import is %.1f times as fast. The target is to be faster: %s.", ratio, verdict(ratio > 1))
 	return ratio, nil
 }
 
@@ -117,6 +117,6 @@ func maltaFromNothing(ctx context.Context, b *bench) (total float64, err error) 
 		b.row("`pgsiting "+line+"`", fmt.Sprintf("%.1f", seconds))
 		total += seconds
 	}
-	b.say("Together they take %.1f s. The target of %d s is %s.", total, target, verdict(total <= target))
+	b.say("Together they take %.1f s. The target is %d s: %s.", total, target, verdict(total <= target))
 	return total, nil
 }

@@ -148,6 +148,9 @@ func TestDatesAndTimes(t *testing.T) {
 func TestPositions(t *testing.T) {
 	checkAll(t, "a.csv", []example{
 		{name: "minutes and seconds", file: "Latitude (WGS84);Longitude (WGS84)\n37°45'36\"N;122,5 W\n", want: "37°45'36\"N|122,5 W|POINT(-122.5 37.76)"},
+		{name: "hemispheres in the headings", file: "Latitude (S),Longitude (W)\n30.03,51.22\n", says: "degrees west", want: "30.03|51.22|POINT(-51.22 -30.03)"},
+		{name: "a hemisphere and a sign", file: "Lat N,Lon W\n37.76,-122.41\n", want: "37.76|-122.41|POINT(-122.41 37.76)"},
+		{name: "no hemisphere", file: "lat_s,lon_s\n35.9,14.5\n", want: "35.9|14.5|POINT(14.5 35.9)"},
 		{name: "swapped", file: "lat,lon\n-122.4,37.7\n", refusal: "swapped; if so, add --x lat --y lon"},
 		{name: "swapped into Antarctica", file: "lat,lon\n-76.02,36.86\n", refusal: "swapped"},
 		{name: "swapped, answered", file: "lat,lon\n-76.02,36.86\n", flags: "--x lat --y lon", want: "-76.02|36.86|POINT(-76.02 36.86)"},

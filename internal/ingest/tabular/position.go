@@ -147,6 +147,9 @@ func (c *column) pairOrder() string {
 func (c *column) coordinate(cell string) (float64, bool) {
 	if c.kind != text {
 		n, ok := parseNumber(cell, c.decimal)
+		if c.reversed {
+			return -n.value, ok
+		}
 		return n.value, ok
 	}
 	degrees, _, ok := parseDegrees(cell)
@@ -188,8 +191,26 @@ func (p *position) examples() (xs, ys []float64, srid int, first axis) {
 // inhabited reports whether a position is short of the poles' ice, where swapped coordinates often land.
 func inhabited(lon, lat float64) bool { return onEarth(lon, lat) && lat > -60 && lat < 80 }
 
+// heedHemispheres reverses the positive numbers under a heading such as "Longitude (W)". A word that both
+// headings have, as in lat_s and lon_s, names no hemisphere.
+func (r *reader) heedHemispheres(p *position) {
+	if p.x == nil {
+		return
+	}
+	xs, ys, _, _ := p.examples()
+	heed := func(c, other *column, values []float64, toward, away []string) {
+		if c.kind != text && c.named(degreeWords...) && c.named(toward...) && !c.named(away...) && !other.named(toward...) && len(values) > 0 && values[len(values)/2] > 0 {
+			c.reversed = true
+			r.note("Column %s counts degrees %s, as its heading says, so its sign is reversed in the geometry.", c.name, toward[0])
+		}
+	}
+	heed(p.x, p.y, xs, []string{"west", "w"}, []string{"east", "e"})
+	heed(p.y, p.x, ys, []string{"south", "s"}, []string{"north", "n"})
+}
+
 // settle finds the coordinates' system and their order.
 func (r *reader) settle(ctx context.Context, p *position) (err error) {
+	r.heedHemispheres(p)
 	xs, ys, srid, first := p.examples()
 	if len(xs) > 0 && len(ys) > 0 {
 		p.centre = [2]float64{xs[len(xs)/2], ys[len(ys)/2]}

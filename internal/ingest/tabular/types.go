@@ -41,6 +41,8 @@ var sqlTypes = [...]db.Fragment{"text", "integer", "bigint", "double precision",
 type column struct {
 	*evidence
 	name, heading string
+	// reversed marks degrees that count toward the west or the south.
+	reversed bool
 	// at is its place in a record.
 	at      int
 	kind    kind

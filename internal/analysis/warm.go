@@ -89,7 +89,10 @@ func (s *Start) Vary(ctx context.Context, varied *scenario.Scenario) (*Evaluatio
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(p.checkUntabled(), p.evaluate(ctx)); err != nil {
+	if err := p.checkUntabled(); err != nil {
+		return nil, err
+	}
+	if err := p.evaluate(ctx); err != nil {
 		return nil, err
 	}
 	view, err := present.NewWhatIf(ctx, p.Outcome, s.View)

@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -29,7 +28,7 @@ import (
 )
 
 const (
-	// DefaultMemory is the default of Service.Memory.
+	// DefaultMemory is what a service holds unless it is given a limit.
 	DefaultMemory = 1 << 30
 	// loadTime bounds the reading and routing of a run, which goes on if the client that asked for it leaves.
 	loadTime = 5 * time.Minute
@@ -151,10 +150,12 @@ func (s *Service) load(ctx context.Context, id int64) (*warmRun, error) {
 	if run.given, err = withPlan(run.asked, stored.Summary.Open); err != nil {
 		return nil, err
 	}
+	var tooLarge error
 	run.Start, err = analysis.NewStart(ctx, analysis.Job{Pool: s.pool, Run: id, Scenario: run.given, Policy: run.policy, Limits: s.limits}, func(bytes int64) error {
-		return fault.MemoryLimit(s.memory).Check(bytes, fmt.Sprintf("what-ifs on run %d", id), "run the plan as a scenario, or start the server with more --what-if-memory")
+		tooLarge = fault.MemoryLimit(s.memory).Check(bytes, fmt.Sprintf("what-ifs on run %d", id), "run the plan as a scenario, or start the server with more --what-if-memory")
+		return tooLarge
 	})
-	if fault.IsInput(err) && !strings.HasPrefix(err.Error(), "what-ifs") {
+	if fault.IsInput(err) && tooLarge == nil {
 		return nil, fault.Input("run %d cannot be evaluated on its tables as they are now: %w", id, err)
 	} else if err != nil {
 		return nil, err

@@ -7,6 +7,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/output/measure"
 	"github.com/pgsiting/pgsiting/internal/output/palette"
 	"github.com/pgsiting/pgsiting/internal/output/svgmap"
+	"github.com/pgsiting/pgsiting/internal/scenario"
 )
 
 // mapView is a stored map with its colours, labels, legend and scale bar.
@@ -85,7 +86,7 @@ func scaleOf(m *svgmap.Map, o mapOptions) *scaleBar {
 	case m.Metres == 0:
 		unit, perPageUnit = " units", m.Units
 	case o.miles:
-		unit, perPageUnit = " mi", m.Metres/measure.MetresPerMile
+		unit, perPageUnit = " mi", m.Metres/scenario.MetresPerMile
 	case m.Metres > 5:
 		unit, perPageUnit = " km", m.Metres/1000
 	}

@@ -135,9 +135,12 @@ func (u CostUnit) Seconds() float64 {
 	return map[CostUnit]float64{CostSeconds: 1, CostMinutes: 60, CostHours: 3600}[u]
 }
 
+// MetresPerMile is the length of a mile.
+const MetresPerMile = 1609.344
+
 // Metres is the length of the unit in metres, or 0 if it is not a distance.
 func (u CostUnit) Metres() float64 {
-	return map[CostUnit]float64{CostMetres: 1, CostKilometres: 1000, CostFeet: 0.3048, CostMiles: 1609.344}[u]
+	return map[CostUnit]float64{CostMetres: 1, CostKilometres: 1000, CostFeet: 0.3048, CostMiles: MetresPerMile}[u]
 }
 
 // Symbol is the unit's short form, or "" if it is unknown.

@@ -15,6 +15,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/scenario/decode"
 	"github.com/pgsiting/pgsiting/internal/scenario/optional"
 	"github.com/pgsiting/pgsiting/internal/source"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
 // Question is a change to a run's plan.
@@ -147,7 +148,7 @@ func (run *warmRun) vary(ctx context.Context, q db.Querier, question Question) (
 func name(run string) string {
 	const suffix = "_what_if"
 	run = strings.TrimSuffix(run, suffix)
-	return strings.ToValidUTF8(run[:min(len(run), scenario.MaxNameBytes-len(suffix))], "") + suffix
+	return catalog.Truncate(run, scenario.MaxNameBytes-len(suffix)) + suffix
 }
 
 func (v *variation) planned(key SiteKey) int {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pgsiting/pgsiting/internal/history"
 	"github.com/pgsiting/pgsiting/internal/scenario/optional"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
 // mostColumns is how many categories, and how many priorities, get a column of their own.
@@ -136,7 +137,7 @@ var notInNames = regexp.MustCompile(`[^\p{L}\p{N}]+`)
 func (d *Demand) addColumn(prefix, value, comment string) int {
 	value = strings.TrimPrefix(notInNames.ReplaceAllString(strings.ToLower(value), "_"), prefix+"_")
 	stem := prefix + "_" + strings.Trim(value, "_")
-	stem = strings.ToValidUTF8(stem[:min(len(stem), 56)], "")
+	stem = catalog.Truncate(stem, 56)
 	name := stem
 	for n := 2; slices.ContainsFunc(d.Columns, func(c DemandColumn) bool { return c.Name == name }); n++ {
 		name = fmt.Sprintf("%s_%d", stem, n)

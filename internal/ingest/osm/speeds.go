@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/scenario"
 )
 
 // class is a value of the key highway, or the ferries.
@@ -58,7 +59,7 @@ func classesWith(settings []string) (map[string]*class, error) {
 	return classes, nil
 }
 
-const kphPerMph = 1.609344
+const kphPerMph = scenario.MetresPerMile / 1000
 
 var (
 	numericSpeed = regexp.MustCompile(`^(\d+(?:[.,]\d+)?) ?(km/?h|kph|kmph|mph|knots)?$`)

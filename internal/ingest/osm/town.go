@@ -3,12 +3,12 @@ package osm
 import (
 	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
 	"github.com/pgsiting/pgsiting/internal/ingest"
 	"github.com/pgsiting/pgsiting/internal/scenario"
 	"github.com/pgsiting/pgsiting/internal/scenario/decode"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
 // town is all that is made of an extract.
@@ -96,7 +96,7 @@ func (t *town) scenario(name string, tables map[string]string) *scenario.Scenari
 		roads.Restrictions = &scenario.Restrictions{Rows: rows(restrictionsTable)}
 	}
 	s := &scenario.Scenario{
-		Name:   cmp.Or(strings.ToValidUTF8(name[:min(len(name), scenario.MaxNameBytes)], ""), defaultSchema),
+		Name:   cmp.Or(catalog.Truncate(name, scenario.MaxNameBytes), defaultSchema),
 		Demand: scenario.Demand{Layer: scenario.Layer{Rows: rows(demandTable)}},
 		Travel: scenario.Travel{Roads: roads, Unit: scenario.CostSeconds, Engine: scenario.BuiltIn},
 		Output: scenario.Output{WeightNoun: t.weightNoun()},

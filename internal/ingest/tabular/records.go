@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pgsiting/pgsiting/internal/fault"
+	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
 // The limits that docs/import.md states.
@@ -35,7 +36,7 @@ func (p *place) note(row int, text string) {
 func excerpt(text string) string {
 	const most = 60
 	if text = strings.ReplaceAll(text, nativeNumber, ""); len(text) > most+len("…") {
-		return strings.ToValidUTF8(text[:most], "") + "…"
+		return catalog.Truncate(text, most) + "…"
 	}
 	return strings.Clone(text)
 }

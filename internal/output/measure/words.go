@@ -6,13 +6,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pgsiting/pgsiting/internal/scenario"
 )
 
 // ModelTimes describes costs that are not calibrated on dispatch records.
 const ModelTimes = "model times, which real responses usually exceed"
-
-// MetresPerMile is the length of the international mile.
-const MetresPerMile = 1609.344
 
 const noBreak = "\u00a0"
 
@@ -94,7 +93,7 @@ func (s Scale) minutesAndSeconds(cost float64) (minutes, seconds float64) {
 func (s Scale) Distance(metres float64) string {
 	switch {
 	case s.Miles:
-		return Number(metres/MetresPerMile) + noBreak + "mi"
+		return Number(metres/scenario.MetresPerMile) + noBreak + "mi"
 	case metres < 1000:
 		return Number(metres) + noBreak + "m"
 	}
@@ -107,7 +106,7 @@ func (s Scale) Axis() (title string, factor float64) {
 	case s.Unit.Seconds() > 0:
 		return s.Noun() + " (minutes)", s.Unit.Seconds() / 60
 	case s.Unit.Metres() > 0 && s.Miles:
-		return s.Noun() + " (miles)", s.Unit.Metres() / MetresPerMile
+		return s.Noun() + " (miles)", s.Unit.Metres() / scenario.MetresPerMile
 	case s.Unit != "":
 		return s.Noun() + " (" + s.Unit.Symbol() + ")", 1
 	}

@@ -2,7 +2,6 @@ package present
 
 import (
 	"math"
-	"slices"
 	"sort"
 
 	"github.com/pgsiting/pgsiting/internal/outcome"
@@ -82,7 +81,7 @@ func (v *View) drawMap() *svgmap.Map {
 
 func (v *View) drawMoves(page svgmap.Page, drawing *svgmap.Map) {
 	placeOf := func(named outcome.NamedSite) source.Place {
-		return v.Data.Sites[slices.IndexFunc(v.Data.Sites, func(s source.Site) bool { return s.Role == named.Role && s.Key == named.ID })].Place
+		return v.Data.Sites[v.Data.Find(named.Role, named.ID)].Place
 	}
 	lines := page.PathWriters(1, 1)
 	for _, move := range optional.Value(v.Summary.Changes).Moves {

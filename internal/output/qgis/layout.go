@@ -119,7 +119,7 @@ func (l Legend) scaleBar(at box, metres, units float64) *element {
 	case metres == 0:
 		unitType, symbol, perMillimetre = "<unknown>", "units", units
 	case l.Scale.Miles:
-		unitType, symbol, perMillimetre = "mi", "mi", metres/measure.MetresPerMile
+		unitType, symbol, perMillimetre = "mi", "mi", metres/scenario.MetresPerMile
 	case metres < 50:
 		unitType, symbol, perMillimetre = "meters", "m", metres
 	}

@@ -33,7 +33,7 @@ func PlainName(heading string) string {
 
 // Shorten cuts a plain name to so many bytes.
 func Shorten(name string, bytes int) string {
-	return strings.TrimRight(strings.ToValidUTF8(name[:min(len(name), bytes)], ""), "_")
+	return strings.TrimRight(Truncate(name, bytes), "_")
 }
 
 // Heading is what the column was called in the file that it was imported from, or else its name. An import
@@ -44,4 +44,9 @@ func (c *Column) Heading() string {
 		return strings.TrimSpace(c.comment)
 	}
 	return c.Name
+}
+
+// Truncate cuts a text to at most so many bytes, and leaves no part of a character.
+func Truncate(text string, bytes int) string {
+	return strings.ToValidUTF8(text[:min(len(text), bytes)], "")
 }

@@ -3,6 +3,8 @@ package calibration
 import (
 	"fmt"
 	"math"
+
+	"github.com/pgsiting/pgsiting/internal/scenario"
 )
 
 // Source describes the route costs of a scenario, so that a calibration can tell whether they are
@@ -57,7 +59,7 @@ func (s Source) Difference(other Source) string {
 // Uncalibrated is the time that a planner with no records would take a cost for: the cost itself if it is a time,
 // and for a distance the insurers' rule of 0.65 minutes and 1.7 more for each mile. A cost in no known unit is returned as it is.
 func (s Source) Uncalibrated(cost float64) (seconds float64, known bool) {
-	const minute, metresPerMile = 60, 1609.344
+	const minute, metresPerMile = 60, scenario.MetresPerMile
 	switch {
 	case s.Metres > 0:
 		return minute * (0.65 + 1.7*cost*s.Metres/metresPerMile), true

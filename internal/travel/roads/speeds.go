@@ -14,7 +14,7 @@ import (
 	"github.com/pgsiting/pgsiting/internal/source/catalog"
 )
 
-const kmPerMile = 1.609344
+const kmPerMile = scenario.MetresPerMile / 1000
 
 // speedColumns are what centrelines' speeds come from.
 type speedColumns struct {
